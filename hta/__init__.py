@@ -1,0 +1,26 @@
+"""Harmonic time averages of measure-preserving maps."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from hta.errors import ConfigError
+from hta.version import __version__
+
+if TYPE_CHECKING:
+    from hta.plots.draw import plot
+    from hta.sweeps.lazy import sweep
+
+__all__ = ["ConfigError", "__version__", "plot", "sweep"]
+
+# Imported on first use, so that the command line answers before Dask and Matplotlib have loaded.
+_LATE = {"plot": "hta.plots.draw", "sweep": "hta.sweeps.lazy"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'hta' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LATE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Text, checked expression trees, and the systems written in them."""

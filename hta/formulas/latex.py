@@ -1,0 +1,70 @@
+"""Typeset a tree in the subset of LaTeX that Matplotlib draws."""
+
+import re
+
+from hta.errors import GREEK
+from hta.formulas.tree import ATOM, Call, Formula, Name, Number, needs_brackets, precedence, text
+
+_LETTERS = {name: "\\" + name for name in GREEK.values()} | {
+    "eps": r"\varepsilon", "epsilon": r"\varepsilon", "golden": r"\omega_\mathrm{g}",
+}  # fmt: skip
+_OPERATORS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
+
+
+def symbol(name: str) -> str:
+    """A checked name as mathematics: eps1 is ε₁."""
+    stem, index, prime = re.fullmatch(r"(.+?)_?([0-9]*)('?)", name).groups()  # type: ignore[union-attr]
+    if stem in _LETTERS:
+        stem = "{" + _LETTERS[stem] + "}"
+    elif len(stem) > 1 or stem == "_":
+        stem = r"\mathrm{" + stem.replace("_", r"\_") + "}"
+    return stem + (f"_{{{index}}}" if index else "") + prime
+
+
+def _is_monomial(formula: Formula) -> bool:
+    if isinstance(formula, Call):
+        return formula.function == "*" and all(map(_is_monomial, formula.arguments))
+    return True
+
+
+def _ends_in_function(formula: Formula) -> bool:
+    if not isinstance(formula, Call):
+        return False
+    return precedence(formula) == ATOM or _ends_in_function(formula.arguments[-1])
+
+
+def latex(formula: Formula) -> str:
+    """The formula as a journal would set it, without the dollar signs."""
+    if isinstance(formula, Number):
+        return re.sub(r"e\+?(.+)", r"{\\times}10^{\1}", text(formula))
+    if isinstance(formula, Name):
+        return symbol(formula.name)
+    function, first, last = formula.function, formula.arguments[0], formula.arguments[-1]
+    parts = [latex(argument) for argument in formula.arguments]
+    if function == "sqrt":
+        return rf"\sqrt{{{parts[0]}}}"
+    if function == "abs":
+        return f"|{parts[0]}|"
+    if function in ("sin", "cos", "tan") and _is_monomial(first):
+        return rf"\mathrm{{{function}}}\,{parts[0]}"
+    if precedence(formula) == ATOM:
+        return rf"\mathrm{{{function}}}({', '.join(parts)})"
+    if function == "^":
+        base = f"({parts[0]})" if isinstance(first, Call) else parts[0]
+        return f"{{{base}}}^{{{parts[1]}}}"
+    parts = [f"({part})" if needs_brackets(formula, i) else part for i, part in enumerate(parts)]
+    if function == "neg":
+        return f"-{parts[0]}"
+    if function == "/":
+        return f"({parts[0]})/{parts[1]}" if _ends_in_function(first) else "/".join(parts)
+    if function != "*":
+        return f" {_OPERATORS.get(function, function)} ".join(parts)
+    is_function = isinstance(last, Call) and precedence(last) == ATOM
+    is_quotient = isinstance(first, Call) and first.function == "/"
+    if (
+        is_quotient
+        or re.match(r"\{*[-0-9]", parts[1])
+        or (_ends_in_function(first) and not is_function)
+    ):
+        return r" \cdot ".join(parts)
+    return (r"\," if is_function else " ").join(parts)

@@ -1,0 +1,14 @@
+"""Limits on input, set above real use so that a slip is refused at once."""
+
+CONFIG_BYTES = 1_000_000
+CONFIG_VALUES = 200_000  # after YAML aliases are expanded
+CONFIG_DEPTH = 20
+FORMULA_LENGTH = 4_000
+FORMULA_DEPTH = 100
+RANGE_VALUES = 100_000
+JOBS = 100_000
+VALUES_PER_START = 100_000  # observables × frequencies × iteration counts
+STARTS = 10**11
+CSV_BYTES = 200_000_000
+ITERATIONS = 10**15
+PANELS = 100
