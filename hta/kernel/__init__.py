@@ -1,0 +1,1 @@
+"""Expression trees, turned into one vectorised Numba loop."""

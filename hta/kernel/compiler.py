@@ -1,0 +1,71 @@
+"""Compile generated source once per process, and once per machine where a cache can be written."""
+
+import functools
+import hashlib
+import logging
+import os
+import sys
+import threading
+import types
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+import llvmlite.binding
+import numba
+
+from hta.kernel import lanes
+
+_SIGNATURE = (
+    "void(i8, f8[:, ::1], f8[::1], f8[:, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
+)
+_LOCK = threading.Lock()
+
+
+def compiled(source: str) -> Callable[..., None]:
+    """The `advance` function of a generated module. It releases the GIL and starts no thread."""
+    with _LOCK:
+        return _compile(source)
+
+
+@functools.cache
+def _compile(source: str) -> Callable[..., None]:
+    # Numba's cache sees neither edits in other files nor races between CPUs, so the name has both.
+    cpu = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    parts = (
+        source,
+        Path(lanes.__file__).read_text("utf-8"),
+        numba.__version__,
+        cpu,
+        lanes.CPU_FEATURES,
+    )
+    name = "hta_kernel_" + hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]
+    try:
+        return _load(name, source, _publish(name, source))
+    except Exception as error:  # A read-only or damaged cache fails in many ways; none matters.
+        logging.getLogger(__name__).debug("compiling without the cache: %r", error)
+        return _load(name, source, None)
+
+
+def _publish(name: str, source: str) -> Path:
+    """Numba caches only functions that have a file, and only while its time stamp stands."""
+    home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    path = Path(os.environ.get("HTA_CACHE_DIR") or Path(home) / "hta") / f"{name}.py"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        try:
+            draft.write_text(source, "utf-8")
+            os.link(draft, path)  # Unlike a rename, this never replaces another process's file.
+        except FileExistsError:
+            pass
+        finally:
+            draft.unlink(missing_ok=True)
+    return path
+
+
+def _load(name: str, source: str, path: Path | None) -> Callable[..., None]:
+    module = sys.modules[name] = types.ModuleType(name)
+    exec(compile(source, path or name, "exec"), module.__dict__)
+    jit = numba.njit(_SIGNATURE, nogil=True, error_model="numpy", cache=path is not None)
+    return jit(module.advance)

@@ -1,0 +1,72 @@
+"""Write the source of the one loop that advances orbits and sums their observables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hta.formulas.system import System
+from hta.formulas.tree import Formula
+from hta.kernel.lowering import Lowering
+
+# Steps between two visits to the sums. Their values of one observable stay in the L1 cache.
+STRIDE = 32
+
+# The orbits of a tile stay in registers for a stride, while their observables go to `seen`.
+# Each sum then takes one fused multiply-add per step, always in the order of time, so its bits
+# do not depend on where a call begins or ends.
+_TEMPLATE = """\
+from math import inf, nan
+
+from hta.kernel.lanes import *
+
+
+def advance(steps, state, parameters, factors, observable_of, sum_of, sums, seen):
+    {parameters}
+    for tile in range(0, state.shape[1], WIDTH):
+        for stride in range(len(factors)):
+            count = min({stride}, steps - stride * {stride})
+            {load}
+            for step in range(count):
+                {step}
+            {store}
+            for column in range(len(sum_of)):
+                row = observable_of[column] * {stride}
+                total = load(sums, sum_of[column], tile)
+                for step in range(count):
+                    total = fma(load(seen, row + step, 0), factors[stride, column, step], total)
+                store(sums, sum_of[column], tile, total)
+"""
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """Generated source. It holds no text of the user's, only numbers and names of our own."""
+
+    source: str
+    observables: int
+    operations: int  # per map step, without the sums
+
+
+def generate(system: System, parameters: list[str], observables: Sequence[Formula]) -> Kernel:
+    """The kernel of a system and its observables. Parameter values are its arguments."""
+    lowering = Lowering(system, parameters)
+    observed = [lowering.lower(observable) for observable in observables]
+    new = [lowering.values[name + "'"] for name in system.variables]
+    lines = lowering.program.lines([*new, *observed])
+    variables = range(len(new))
+    step = [
+        *lines,
+        *(f"store(seen, {i * STRIDE} + step, 0, {value.name})" for i, value in enumerate(observed)),
+        *(f"x{i} = {value.name}" for i, value in enumerate(new)),
+    ]
+    source = _TEMPLATE.format(
+        stride=STRIDE,
+        parameters=_join(1, [f"p{i} = splat(parameters[{i}])" for i in range(len(parameters))]),
+        load=_join(3, [f"x{i} = load(state, {i}, tile)" for i in variables]),
+        step=_join(4, step),
+        store=_join(3, [f"store(state, {i}, tile, x{i})" for i in variables]),
+    )
+    return Kernel(source, len(observed), sum(" = splat(" not in line for line in lines))
+
+
+def _join(depth: int, lines: list[str]) -> str:
+    return ("\n" + "    " * depth).join(lines)

@@ -1,0 +1,122 @@
+"""A Numba type for a short vector of float64, and the operations that kernels are made of.
+
+Explicit vectors, unlike a loop left to LLVM's vectoriser, cannot fall back to scalar code, and
+they fix how many independent orbits are in flight. Each operation is correctly rounded or exact
+and carries no fast-math flag, so a lane's bits do not depend on the width or the CPU.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils, codegen
+from numba.extending import intrinsic, models, register_model
+
+CPU_FEATURES: str = (
+    codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+)
+# Eight registers per value hide the latency of a map step; fewer measured up to 50 % slower.
+WIDTH = 64 if "+avx512f" in CPU_FEATURES else 32
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+
+
+class Lanes(types.Type):
+    """One float64 for each of WIDTH orbits."""
+
+    def __init__(self) -> None:
+        super().__init__(name=f"Lanes{WIDTH}")
+
+
+LANES = Lanes()
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Lanes) -> None:
+        super().__init__(manager, numba_type, _DOUBLES)
+
+
+def _widen(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+    if value.type == _DOUBLES:
+        return value
+    index = ir.IntType(32)
+    first = builder.insert_element(ir.Constant(_DOUBLES, None), value, index(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(index, WIDTH), None))
+
+
+def _operation(emit: Callable[..., ir.Value]) -> Any:
+    """Turn ``emit(builder, *vectors)`` into an intrinsic that takes lanes or floats."""
+
+    def typer(context: Any, *arguments: types.Type) -> Any:
+        def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+            return emit(builder, *(_widen(builder, value) for value in values))
+
+        return LANES(*(kind if kind == LANES else types.float64 for kind in arguments)), lower
+
+    # Numba counts an intrinsic's arguments from its signature.
+    typer.__signature__ = inspect.signature(emit)  # type: ignore[attr-defined]
+    return intrinsic(typer)
+
+
+def _llvm(name: str, builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
+    kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+    return builder.call(function, values)
+
+
+def _bitwise(name: str, builder: ir.IRBuilder, a: ir.Value, b: ir.Value | int) -> ir.Value:
+    other = ir.Constant(_BITS, [b] * WIDTH) if isinstance(b, int) else builder.bitcast(b, _BITS)
+    return builder.bitcast(getattr(builder, name)(builder.bitcast(a, _BITS), other), _DOUBLES)
+
+
+splat = _operation(lambda ir, a: a)
+add = _operation(lambda ir, a, b: ir.fadd(a, b))
+subtract = _operation(lambda ir, a, b: ir.fsub(a, b))
+multiply = _operation(lambda ir, a, b: ir.fmul(a, b))
+divide = _operation(lambda ir, a, b: ir.fdiv(a, b))
+negate = _operation(lambda ir, a: ir.fneg(a))
+fma = _operation(lambda ir, a, b, c: _llvm("fma", ir, a, b, c))
+floor = _operation(lambda ir, a: _llvm("floor", ir, a))
+sqrt = _operation(lambda ir, a: _llvm("sqrt", ir, a))
+fabs = _operation(lambda ir, a: _llvm("fabs", ir, a))
+# Both give the last argument when a or b is NaN.
+if_less = _operation(lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("<", a, b), yes, no))
+if_equal = _operation(lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("==", a, b), yes, no))
+bit_and = _operation(lambda ir, a, b: _bitwise("and_", ir, a, b))
+bit_or = _operation(lambda ir, a, b: _bitwise("or_", ir, a, b))
+bit_xor = _operation(lambda ir, a, b: _bitwise("xor", ir, a, b))
+low_bit_to_sign = _operation(lambda ir, a: _bitwise("shl", ir, a, 63))
+low_bits_to_exponent = _operation(lambda ir, a: _bitwise("shl", ir, a, 52))
+exponent_to_low_bits = _operation(lambda ir, a: _bitwise("lshr", ir, a, 52))
+
+
+def _address(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, values[0])
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, values[1:3])
+    return builder.bitcast(pointer, _DOUBLES.as_pointer())
+
+
+@intrinsic
+def load(context: Any, array: types.Array, row: types.Type, column: types.Type) -> Any:
+    """``array[row, column : column + WIDTH]``, unchecked."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return builder.load(_address(context, builder, signature, values), align=8, typ=_DOUBLES)
+
+    return LANES(array, types.intp, types.intp), lower
+
+
+@intrinsic
+def store(context: Any, array: types.Array, row: types.Type, column: types.Type, value: Any) -> Any:
+    """``array[row, column : column + WIDTH] = value``, unchecked."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        builder.store(values[3], _address(context, builder, signature, values), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, types.intp, LANES), lower

@@ -1,0 +1,138 @@
+"""One pass over a block's orbits: it can stop after any step and go on with the same bits."""
+
+import bisect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hta.formulas.system import System
+from hta.kernel.factors import SEGMENT, is_real, phase_factors, smooth_weights
+from hta.kernel.generator import STRIDE, generate
+from hta.kernel.quantities import Quantity, Term
+
+# Seconds per operation and orbit on an AVX2 core. It sizes blocks and estimates, never a value.
+_OPERATION_SECONDS = 6e-11
+
+
+@dataclass
+class Progress:
+    """A block after `step` steps. Each array has one column per start."""
+
+    step: int
+    state: np.ndarray
+    sums: np.ndarray  # two rows for each term
+    values: np.ndarray  # the quantities' rows; those past `step` are not yet filled
+
+
+class Pass:
+    """The kernel and the sums that give some quantities, for any parameters and starts."""
+
+    def __init__(
+        self, system: System, parameters: list[str], quantities: Sequence[Quantity]
+    ) -> None:
+        self.due: dict[int, list[tuple[int, Quantity]]] = {}
+        self.row_count = 0
+        for quantity in quantities:
+            self.due.setdefault(quantity.iterations, []).append((self.row_count, quantity))
+            self.row_count += len(quantity.rows)
+        terms = dict.fromkeys(term for quantity in quantities for term in quantity.terms)
+        self.terms = {term: 2 * index for index, term in enumerate(terms)}
+        observables = list(dict.fromkeys(term.observable for term in terms))
+        self.observable_of = [observables.index(term.observable) for term in terms]
+        self.kernel = generate(system, parameters, observables)
+        self.variable_count = len(system.variables)
+        self.stops = sorted({*self.due, *(end for term in terms for end in term.window or ())})
+        self.iterations = self.stops[-1]
+        spans = [term.window or (0, self.iterations) for term in terms]
+        columns = 2 * sum(last - first for first, last in spans) / self.iterations
+        self.step_seconds = (self.kernel.operations + columns + 2) * _OPERATION_SECONDS
+
+    @property
+    def bytes_per_start(self) -> int:
+        return 8 * (self.variable_count + 2 * len(self.terms) + self.row_count)
+
+    def begin(self, state: np.ndarray) -> Progress:
+        count = state.shape[1]
+        return Progress(
+            0, state, np.zeros((2 * len(self.terms), count)), np.zeros((self.row_count, count))
+        )
+
+    def advance(
+        self, parameters: Sequence[float], progress: Progress, pause: Callable[[], bool] = bool
+    ) -> Progress:
+        """Go on to the last step, or until `pause`, asked about every second or sooner, says so."""
+        from hta.kernel import compiler, lanes  # Planning a run must not wait for Numba.
+
+        kernel = compiler.compiled(self.kernel.source)
+        step, count, values = progress.step, progress.state.shape[1], progress.values.copy()
+        padded = math.ceil(count / lanes.WIDTH) * lanes.WIDTH
+        state, sums = _aligned(self.variable_count, padded), _aligned(len(progress.sums), padded)
+        state[:, :count], state[:, count:] = progress.state, progress.state[:, :1]
+        sums[:, :count] = progress.sums
+        seen = _aligned(self.kernel.observables * STRIDE, lanes.WIDTH)
+        arguments = np.array(parameters, dtype=float)
+        # A call is bounded in time, and its table in memory.
+        longest = max(STRIDE, min(int(1 / (padded * self.step_seconds)), 2**21 // len(sums)))
+        while step < self.iterations:
+            stop = self.stops[bisect.bisect_right(self.stops, step)]
+            stop = min(stop, step + longest, (step // SEGMENT + 1) * SEGMENT)
+            kernel(stop - step, state, arguments, *self._columns(step, stop), sums, seen)
+            step = stop
+            if step in self.due:
+                self._reduce(step, state[:, :count], sums[:, :count], values)
+            if pause():
+                break
+        if step == self.iterations:
+            return Progress(step, np.empty((0, count)), np.empty((0, count)), values)
+        return Progress(step, state[:, :count].copy(), sums[:, :count].copy(), values)
+
+    def _columns(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each real sum that these steps add to: its factors, its observable and its row."""
+        phases: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        weights: dict[tuple[int, int] | None, np.ndarray | float] = {None: 1.0}
+        columns = []
+        for (term, row), observable in zip(self.terms.items(), self.observable_of, strict=True):
+            if term.window:
+                low, high = term.window
+                if not low <= first < high:
+                    continue
+                if term.window not in weights:
+                    weights[term.window] = smooth_weights(high - low, first - low, last - low)
+            if term.frequency not in phases:
+                phases[term.frequency] = phase_factors(term.frequency, first, last)
+            for part in range(1 if is_real(term.frequency) else 2):
+                columns.append(
+                    (phases[term.frequency][part] * weights[term.window], observable, row + part)
+                )
+        strides = math.ceil((last - first) / STRIDE)
+        table = np.zeros((len(columns), strides * STRIDE))
+        for index, (factors, _, _) in enumerate(columns):
+            table[index, : last - first] = factors
+        by_stride = np.ascontiguousarray(
+            table.reshape(len(columns), strides, STRIDE).swapaxes(0, 1)
+        )
+        observable_of, sum_of = (
+            np.array([column[i] for column in columns], np.int64) for i in (1, 2)
+        )
+        return by_stride, observable_of, sum_of
+
+    def _reduce(self, step: int, state: np.ndarray, sums: np.ndarray, values: np.ndarray) -> None:
+        def total(term: Term) -> np.ndarray:
+            result = np.empty(sums.shape[1], complex)
+            result.real, result.imag = sums[self.terms[term] : self.terms[term] + 2]
+            return result
+
+        escaped = ~np.isfinite(state).all(axis=0)
+        with np.errstate(all="ignore"):
+            for row, quantity in self.due[step]:
+                rows = quantity.reduce(total, state)
+                values[row : row + len(rows)] = np.where(escaped, np.nan, rows)
+
+
+def _aligned(rows: int, columns: int) -> np.ndarray:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    memory = np.zeros(rows * columns + 8)
+    offset = -memory.ctypes.data % 64 // 8
+    return memory[offset : offset + rows * columns].reshape(rows, columns)
