@@ -1,0 +1,172 @@
+"""Check a figure against its dataset's labels, and give each dimension its role."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hta import limits
+from hta.config.models import FigureModel
+from hta.config.selection import Contents
+from hta.config.validation import rename, validate_keys
+from hta.errors import ConfigError, Problem, Problems, choose
+
+
+@dataclass(frozen=True)
+class Kind:
+    variable: str  # the dataset's variable that it draws
+    options: tuple[str, ...]  # beside those that every kind takes
+    lacks: tuple[str, ...] = ()  # dimensions that the variable does not have
+    extras: tuple[str, ...] = ()  # other variables that it reads
+
+
+KINDS = {
+    "map": Kind("h", ("axes", "colormap", "scale", "limits")),
+    "phase": Kind("phase", ("axes", "colormap")),
+    "scatter": Kind("h", ("colormap", "scale", "limits")),
+    "polar": Kind("h", ("colormap", "limits"), extras=("phase",)),
+    "histogram": Kind("h", ("curves", "labels", "scale", "limits", "bins", "annotations")),
+    "convergence": Kind("h", ("curves", "labels", "limits", "guides")),
+    "regime": Kind("regime", ("axes",), ("observable",)),
+    "period": Kind("period", ("axes",), ("observable", "frequency")),
+    "partition": Kind("part", ("axes",), ("observable",), ("piece",)),
+    "share": Kind("regime", ("axes", "curves", "labels", "regime"), ("observable",)),
+}
+_OPTIONS = {option for kind in KINDS.values() for option in kind.options}
+MOST_CURVES = 20
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The positions kept along each dimension, and the dimensions in each role."""
+
+    kept: dict[str, Sequence[int]]
+    panels: list[str]
+    curves: list[str]
+    axes: list[str]
+
+    def count(self, dimensions: list[str]) -> int:
+        return math.prod(len(self.kept[name]) for name in dimensions)
+
+
+def build_figure(data: Any) -> FigureModel:
+    problems = Problems()
+    figure = FigureModel.model_construct(**validate_keys(FigureModel, data, problems))
+    kind_is_valid = not any(problem.key == ("kind",) for problem in problems.found)
+    for option in sorted(_OPTIONS - set(KINDS[figure.kind].options)):
+        if kind_is_valid and getattr(figure, option) != FigureModel.model_fields[option].default:
+            problems.add(f"a {figure.kind} figure does not take this option; remove it", option)
+    if figure.limits and figure.limits[0] <= 0 and figure.scale != "linear":
+        problems.add("a log scale needs positive limits; or add scale: linear", "limits")
+    with problems.at("colormap"):
+        if figure.colormap not in (
+            None,
+            "viridis",
+            "magma",
+            "inferno",
+            "plasma",
+            "cividis",
+            "twilight",
+        ):
+            import matplotlib  # Slow, so the usual names above do without it.
+
+            name = choose("colour map", str(figure.colormap), matplotlib.colormaps)
+            figure = figure.model_copy(update={"colormap": name})
+    problems.check()
+    return figure
+
+
+def lay_out(figure: FigureModel, contents: Contents) -> Layout:
+    kind, problems = KINDS[figure.kind], Problems()
+    if kind.variable not in contents.variables:
+        analysis = "partition" if kind.variable == "part" else kind.variable
+        raise ConfigError(Problem(f"this needs analyses: [{analysis}] in the sweep", ("kind",)))
+    cases = [name for name in contents.cases if name not in kind.lacks]
+    labels = {name: contents.cases[name] for name in cases} | contents.starts
+    kept: dict[str, Sequence[int]] = {name: range(len(values)) for name, values in labels.items()}
+    # A fixed parameter may be named too, so that a figure outlives the end of its sweeping.
+    known = [*labels, *contents.constants]
+    select = rename("dimension", figure.select, known, problems, "select")
+    for name, wanted in select.items():
+        with problems.at("select", name):
+            positions = list(dict.fromkeys(contents.index(name, value) for value in wanted))
+            if not positions:
+                raise ConfigError("this must not be empty")
+            if name in kept:
+                kept[name] = positions
+    roles: dict[str, list[str]] = {"panels": [], "curves": [], "axes": []}
+    for role, names in roles.items():
+        for given in getattr(figure, role):
+            with problems.at(role):
+                name = choose("dimension", given, known)
+                if any(name in others for others in roles.values()):
+                    raise ConfigError(f"{name!r} can have only one role in a figure")
+                names += [name] if name in kept else []
+    problems.check()
+
+    panels, curves, axes = roles.values()
+    starts = [name for name in contents.starts if name not in panels + curves]
+    axes = axes or _default_axes(figure.kind, cases, starts, kept)
+    if figure.kind == "convergence":
+        curves += starts
+    if "iterations" in kept and "iterations" not in [*select, *panels, *curves, *axes]:
+        kept["iterations"] = kept["iterations"][-1:]
+    if figure.kind == "scatter" and "observable" not in select:
+        kept["observable"] = kept["observable"][:2]
+    pictured = "axes" in kind.options and figure.kind != "share"
+    loose = cases + (starts if pictured else [])
+    panels += [name for name in loose if len(kept[name]) > 1 and name not in panels + curves + axes]
+    layout = Layout(kept, panels, curves, axes)
+    _check(figure, layout, cases)
+    return layout
+
+
+def _default_axes(
+    kind: str, cases: list[str], starts: list[str], kept: dict[str, Sequence[int]]
+) -> list[str]:
+    if "axes" not in KINDS[kind].options:
+        return {"scatter": ["observable"], "convergence": ["iterations"]}.get(kind, [])
+    if kind == "share":
+        return [name for name in cases if len(kept[name]) > 1][:1] or cases[:1]
+    return [name for name in starts if len(kept[name]) > 1][:2] or starts[:2]
+
+
+def _check(figure: FigureModel, layout: Layout, cases: list[str]) -> None:
+    problems, axes = Problems(), layout.axes
+    if (count := layout.count(layout.panels)) > limits.PANELS:
+        problems.add(
+            f"{count:,} panels over {', '.join(layout.panels)} exceed the limit of "
+            f"{limits.PANELS}; select fewer values", "select",
+        )  # fmt: skip
+    if (count := layout.count(layout.curves)) > MOST_CURVES:
+        problems.add(
+            f"{count:,} curves over {', '.join(layout.curves)} exceed the limit of "
+            f"{MOST_CURVES}; select fewer values", "select",
+        )  # fmt: skip
+    elif figure.labels and len(figure.labels) != count:
+        problems.add(f"there are {count} curves, but {len(figure.labels)} labels", "labels")
+    for name in set(axes) & {*layout.panels, *layout.curves}:
+        problems.add(f"{name!r} is an axis of this figure, so it cannot be panels or curves")
+    if figure.kind == "scatter" and len(layout.kept["observable"]) != 2:
+        problems.add("a scatter figure needs two observables", "select")
+    if figure.kind == "share" and (len(axes) != 1 or axes[0] not in cases):
+        problems.add(f"a share is drawn against one of {', '.join(cases)}", "axes")
+    elif "axes" in KINDS[figure.kind].options and (len(axes) not in (1, 2) or "observable" in axes):
+        problems.add("give one or two dimensions other than observable", "axes")
+    problems.check()
+
+
+def default_figure(sweep_name: str | None, contents: Contents) -> FigureModel:
+    """A figure for a sweep that has none, with a dozen panels at most."""
+    sizes = {name: len(values) for name, values in contents.starts.items()}
+    kind, fixed, panels = "map", {}, 1
+    if math.prod(sizes.values()) <= 8 and len(contents.cases["iterations"]) > 2:
+        kind = "convergence"
+    elif "point" in sizes or sum(size > 1 for size in sizes.values()) > 2:
+        kind = "histogram"
+    for name, values in reversed(contents.cases.items()):
+        if name != "iterations":
+            count = min(len(values), 12 // panels)
+            spread = [values[i * (len(values) - 1) // max(count - 1, 1)] for i in range(count)]
+            fixed[name], panels = list(map(str, spread)), panels * count
+    return build_figure({"kind": kind, "sweep": sweep_name, "select": fixed})

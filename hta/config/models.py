@@ -1,0 +1,229 @@
+"""The one definition of every config key. The reference page and the schema come from here."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from hta.config.fields import (
+    BY_SHAPE,
+    MAPPING,
+    SCALAR,
+    Count,
+    Domain,
+    Number,
+    Numbers,
+    One,
+    Seed,
+    Several,
+    Text,
+    Texts,
+    Window,
+    as_list,
+    as_text,
+    choice,
+)
+from hta.config.validation import Model
+
+Spacing = Literal["linear", "log"]
+Weighting = Literal["uniform", "smooth"]
+Regime = Literal["non_resonating", "resonating", "chaotic"]
+FigureKind = Literal[
+    "map", "phase", "scatter", "polar", "histogram", "convergence",
+    "regime", "period", "partition", "share",
+]  # fmt: skip
+ClusterKind = Literal["threads", "local", "address", "slurm", "pbs", "sge", "lsf"]
+_Spacing = Annotated[Spacing, choice("scale", *get_args(Spacing))]
+
+
+def _key(description: str, default: Any = ..., **options: Any) -> Any:
+    return Field(default, description=description, **options)
+
+
+class RangeModel(Model):
+    """Evenly spaced values, with both ends included."""
+
+    first: Text = _key("The first value.", alias="from")
+    to: Text = _key("The last value.")
+    count: Count = _key("How many values.")
+    spacing: _Spacing = _key("Equal steps, or equal ratios.", "linear")
+
+
+Values = Annotated[One | Several | Annotated[RangeModel, MAPPING], BY_SHAPE]
+
+
+class SystemModel(Model):
+    """A map of your own."""
+
+    variables: dict[Text, Domain] = _key(
+        "Each variable with `[low, high]` if it wraps around, or with `real`.", min_length=1
+    )
+    parameters: Annotated[One | Several | Annotated[dict[Text, Text | None], MAPPING], BY_SHAPE] = (
+        _key("A list of names, or a mapping of names to defaults, which may be formulas.", [])
+    )
+    map: dict[Text, Text] = _key(
+        "Each variable's new value. `y` is the old value, and `y'` the new one, already wrapped."
+    )
+
+
+class PointsModel(Model):
+    """The starts. Give one of `grid`, `random`, `list` and `file`."""
+
+    grid: dict[Text, Count] | None = _key("Counts per variable; starts sit at cell centres.", None)
+    random: Count | None = _key("How many starts to draw uniformly.", None)
+    seed: Seed | None = _key("The seed of `random`; 0 if left out.", None)
+    list: Annotated[Any, WithJsonSchema({"type": "array"})] = _key(
+        "Rows in the system's variable order, without the fixed variables.", None
+    )
+    file: Text | None = _key(
+        "A CSV file with a header of variable names, or `.npy` rows; relative to the config.", None
+    )
+    fixed: dict[Text, Number] = _key("Variables that start at a constant.", {})
+    within: dict[Text, Window] = _key(
+        "`[low, high]` to narrow a variable of `grid` or `random`; required for a real one.", {}
+    )
+
+
+class RegimeModel(Model):
+    """Options of the `regime` analysis. The other two use them as well."""
+
+    digits: Number = _key(
+        "An orbit whose halves agree to fewer digits is chaotic.", 5.5, gt=0, lt=16
+    )
+
+
+class PeriodModel(Model):
+    """Options of the `period` analysis."""
+
+    max: Count = _key("The largest period to look for.", 32, le=1024)
+
+
+class PartitionModel(Model):
+    """Options of the `partition` analysis."""
+
+    radius: Number = _key(
+        "Starts whose probe averages lie this close are linked.", 0.03, ge=0.001, le=1
+    )
+    parts: Count | None = _key("Cut into this many parts by k-means, instead of linking.", None)
+
+
+class AnalysesModel(Model):
+    """The analyses to run, each with its options."""
+
+    regime: RegimeModel | None = _key("Chaotic, resonating or neither.", None)
+    period: PeriodModel | None = _key("The period of each start's set.", None)
+    partition: PartitionModel | None = _key("The periodic partition at each frequency.", None)
+
+
+def _as_analyses(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        value = dict.fromkeys(map(as_text, as_list(value)))
+    return {
+        name: {} if options in (None, True) else options
+        for name, options in value.items()
+        if options is not False
+    }
+
+
+_AnalysisName = Literal["regime", "period", "partition"]
+
+
+class SweepModel(Model):
+    """Harmonic averages of one system over one set of starts."""
+
+    system: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = _key(
+        "`standard`, `froeschle`, `extended_standard`, a name under `systems`, or a system itself."
+    )
+    parameters: dict[Text, Values] = _key(
+        "A number is fixed, a list or a range is swept, and a formula of others is tied.", {}
+    )
+    points: PointsModel = _key("The starts.")
+    observables: Annotated[One | Several | Annotated[dict[Text, Text], MAPPING], BY_SHAPE] = _key(
+        "Formulas of the variables and parameters, or a mapping of labels to formulas."
+    )
+    frequencies: Values = _key("Cycles per iteration: numbers, constant formulas or a range.")
+    iterations: Values = _key("T; a list or a range gives snapshots of one pass.")
+    weighting: Annotated[Weighting, choice("weighting", *get_args(Weighting))] = _key(
+        "The paper's plain sum, or the weighted Birkhoff average.", "uniform"
+    )
+    analyses: Annotated[
+        AnalysesModel,
+        BeforeValidator(
+            _as_analyses, json_schema_input_type=_AnalysisName | list[_AnalysisName] | AnalysesModel
+        ),
+    ] = Field(
+        default_factory=AnalysesModel,
+        description="A list of analyses, or a mapping of them to their options.",
+    )
+
+
+class FigureModel(Model):
+    """One figure, written as PNG and PDF."""
+
+    kind: Annotated[FigureKind, choice("figure kind", *get_args(FigureKind))] = _key(
+        "What to draw.", "map"
+    )
+    sweep: Text | None = _key("The sweep to draw; needed if there are several.", None)
+    select: dict[Text, Texts] = _key("The values to keep along each dimension, in order.", {})
+    panels: Texts = _key(
+        "One dimension, or rows and columns. Others with several values join them.", []
+    )
+    columns: Count | None = _key("Panels per row.", None)
+    curves: Texts = _key("Dimensions drawn as curves within a panel.", [])
+    axes: Texts = _key("The dimensions across and up; by default the grid's.", [])
+    colormap: Text | None = _key("The name of a Matplotlib colour map.", None)
+    scale: _Spacing | None = _key(
+        "The scale of h; by default log, but linear in a map at ω = 0.", None
+    )
+    limits: Window | None = _key("`[low, high]` of h; in a map by default six decades.", None)
+    bins: Count = _key("A histogram's number of bins.", 140, le=10_000)
+    annotations: dict[Text, Number] = _key("Text to write above given values of h.", {})
+    guides: Numbers = _key("The slopes of guide lines.", [])
+    labels: Texts = _key("The curves' names in the legend.", [])
+    regime: Annotated[Regime, choice("regime", *get_args(Regime))] = _key(
+        "The regime whose share is drawn.", "chaotic"
+    )
+    title: Text | None = _key("Plain text above the figure.", None)
+    caption: Text | None = _key("Plain text for the report.", None)
+
+
+class TlsModel(Model):
+    """PEM files for a scheduler that speaks TLS, relative to the config."""
+
+    ca_file: Text = _key("The certificate authority.")
+    cert: Text = _key("The client's certificate.")
+    key: Text | None = _key("Its private key, unless `cert` holds it.", None)
+
+
+class ClusterModel(Model):
+    """Where blocks run. Nothing here affects a value or triggers a rerun."""
+
+    kind: Annotated[ClusterKind, choice("cluster kind", *get_args(ClusterKind))] = _key(
+        "The job's own threads, local processes, a running scheduler, or a job queue.", "threads"
+    )
+    address: Text | None = _key(
+        "The running scheduler, as `tcp://host:port` or `tls://host:port`.", None
+    )
+    scheduler_file: Text | None = _key("Its scheduler file, instead; relative to the config.", None)
+    tls: TlsModel | None = _key("Credentials for that scheduler.", None)
+    jobs: Count = _key("How many queue jobs to keep running.", 1, le=100_000)
+    options: dict[Text, Any] = _key("Passed on to dask-jobqueue or to `LocalCluster`.", {})
+    timeout: Number = _key(
+        "Seconds to wait for a scheduler, or for a started job's worker.", 120, gt=0
+    )
+    block_size: Count | None = _key("Starts per block; by default a few seconds' work.", None)
+
+
+class StudyModel(Model):
+    """The top level of a config."""
+
+    results: Annotated[Text, WithJsonSchema(SCALAR)] = _key(
+        "The folder of results, relative to the working directory.", "results"
+    )
+    cluster: ClusterModel = Field(default_factory=ClusterModel, description="Where blocks run.")
+    systems: dict[Text, SystemModel] = _key("Your own maps, by name.", {})
+    sweeps: dict[Text, SweepModel] = _key("The sweeps, by name.")
+    figures: dict[Text, FigureModel] | None = _key(
+        "By name; if left out, one for each sweep.", None
+    )
+    claims: bool = _key("Whether to test the paper's claims, from the paper's sweeps.", False)

@@ -1,0 +1,128 @@
+"""A sweep's starts, described without making them."""
+
+import functools
+import hashlib
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hta import limits
+from hta.config.models import PointsModel
+from hta.config.rows import listed_rows, read_rows
+from hta.config.validation import rename
+from hta.errors import ConfigError, Problems
+from hta.formulas.system import Interval, System
+
+PREVIEW_CUT = 25
+SMALL = 1_000  # A preview keeps this many starts whole, and a description lists this many.
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A grid if `grid` is set, listed starts if `rows` is, and otherwise random ones."""
+
+    count: int
+    free: list[str]  # the variables that are not fixed, in the system's order
+    fixed: dict[str, float]
+    windows: dict[str, Interval] = field(default_factory=dict)
+    grid: dict[str, int] = field(default_factory=dict)
+    seed: int = 0
+    rows: np.ndarray | None = None
+
+    @property
+    def shape(self) -> dict[str, int]:
+        """The dataset's last dimensions. The first variable runs fastest."""
+        return dict(reversed(self.grid.items())) or {"point": self.count}
+
+    def centres(self, name: str, cells: np.ndarray | None = None) -> np.ndarray:
+        """The centres of a grid variable's cells."""
+        low, high = self.windows[name]
+        cells = np.arange(self.grid[name]) if cells is None else cells
+        return low + (high - low) * ((cells + 0.5) / self.grid[name])
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """The hash of listed starts' values, whatever file or format they came from."""
+        assert self.rows is not None
+        digest = hashlib.sha256()
+        for first in range(0, self.count, 2**18):
+            digest.update((self.rows[first : first + 2**18].astype("<f8") + 0.0).tobytes())
+        return digest.hexdigest()
+
+    def describe(self) -> dict[str, Any]:
+        """The points as a config would give them. Many listed ones stand as their hash."""
+        result: dict[str, Any]
+        if self.rows is None:
+            result = {"grid": self.grid} if self.grid else {"random": self.count, "seed": self.seed}
+            result["within"] = {name: list(window) for name, window in self.windows.items()}
+        elif self.count <= SMALL:
+            result = {"list": (self.rows.astype(float) + 0.0).tolist()}
+        else:
+            result = {"file": f"{self.digest}.npy"}
+        return result | ({"fixed": self.fixed} if self.fixed else {})
+
+    def preview(self) -> "Points":
+        if self.count <= SMALL:
+            return self
+        if not self.grid:
+            rows = None if self.rows is None else self.rows[::PREVIEW_CUT]
+            return replace(self, count=math.ceil(self.count / PREVIEW_CUT), rows=rows)
+        # Short axes go first, so that the long ones make up for what those cannot give.
+        grid, cut = dict(self.grid), float(PREVIEW_CUT)
+        for done, name in enumerate(sorted(grid, key=grid.__getitem__)):
+            grid[name] = max(
+                min(2, grid[name]), round(grid[name] / cut ** (1 / (len(grid) - done)))
+            )
+            cut *= grid[name] / self.grid[name]
+        return replace(self, count=math.prod(grid.values()), grid=grid)
+
+
+def build_points(given: PointsModel, system: System, folder: Path) -> Points:
+    """Check the points against their system. A file is looked for in `folder`."""
+    kinds = [
+        kind for kind in ("grid", "random", "list", "file") if getattr(given, kind) is not None
+    ]
+    if len(kinds) != 1:
+        raise ConfigError("give exactly one of grid, random, list and file")
+    problems, names, (kind,) = Problems(), list(system.variables), kinds
+    fixed = rename("variable", given.fixed, names, problems, "fixed")
+    within = rename("variable", given.within, names, problems, "within")
+    grid = rename("variable", given.grid or {}, names, problems, "grid")
+    free = [name for name in names if name not in fixed]
+    if given.seed is not None and kind != "random":
+        problems.add("only random points have a seed", "seed")
+    if within and kind in ("list", "file"):
+        problems.add("only grid and random points can be narrowed", "within")
+    for name in fixed:
+        if name in grid or name in within:
+            problems.add(f"{name!r} is both fixed and varied; keep one", "fixed", name)
+    if not free:
+        problems.add("every variable is fixed; give one start as a list instead", "fixed")
+    problems.check()
+
+    if kind in ("list", "file"):
+        with problems.at(kind):
+            rows = (
+                listed_rows(given.list, free)
+                if given.file is None
+                else read_rows(folder / given.file, free, list(fixed))
+            )
+        problems.check()
+        return Points(len(rows), free, fixed, rows=rows)
+
+    windows = {}
+    for name in free:
+        if kind == "grid" and name not in grid:
+            problems.add(f"{name!r} needs a count under grid or a value under fixed", "grid")
+        elif window := within.get(name, system.variables[name]):
+            windows[name] = window
+        else:
+            problems.add(f"{name!r} is real, so add within: {{{name}: [low, high]}}", "within")
+    count = given.random or math.prod(grid.values())
+    if count > limits.STARTS:
+        problems.add(f"{count:,} starts exceed the limit of {limits.STARTS:,}", kind)
+    problems.check()
+    return Points(count, free, fixed, windows, grid, given.seed or 0)

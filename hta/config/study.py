@@ -1,0 +1,145 @@
+"""Read a whole config, and report everything that is wrong with it at once."""
+
+import importlib.util
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hta import limits
+from hta.config.cluster import build_cluster
+from hta.config.document import Document, read_yaml
+from hta.config.encoding import read_text
+from hta.config.figure import build_figure, default_figure, lay_out
+from hta.config.models import ClusterModel, FigureModel, StudyModel
+from hta.config.selection import Contents
+from hta.config.sweep import Sweep, build_sweep
+from hta.config.systems import build_system, built_in
+from hta.config.validation import validate_keys
+from hta.errors import ConfigError, Problem, Problems, choose, quote
+
+NAME = r"\w[\w.+-]*"
+_MOST_PROBLEMS = 50
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Study:
+    results: Path
+    cluster: ClusterModel
+    sweeps: dict[str, Sweep]
+    figures: dict[str, FigureModel]  # each names its sweep
+    claims: bool
+
+
+def load_study(path: Path, preview: bool = False, text: str | None = None) -> Study:
+    """The study in a config file; or in `text`, as if that file held it."""
+    document = Document()
+    try:
+        document = read_yaml(read_text(path, limits.CONFIG_BYTES) if text is None else text)
+        study = _build(document, path.absolute().parent, preview)
+    except ConfigError as error:
+        found = [
+            replace(
+                one,
+                file=str(path),
+                line=one.line or (document.line(one.key) if document.lines else None),
+            )
+            for one in error.problems
+        ]
+        found.sort(key=lambda one: one.line or 0)
+        if len(found) > _MOST_PROBLEMS:
+            found[_MOST_PROBLEMS:] = [Problem(f"and {len(found) - _MOST_PROBLEMS:,} more problems")]
+        raise ConfigError(*found) from None
+    return study
+
+
+def _section(
+    key: str, keys: dict[str, Any], build: Callable[[Any], T], problems: Problems
+) -> dict[str, T | None]:
+    """Build each named entry. One with errors stays, as None, so that its name is still known."""
+    entries = keys.get(key) or {}
+    if not isinstance(entries, Mapping):
+        problems.add("expected a mapping of names to their settings", key)
+        return {}
+    built: dict[str, T | None] = {}
+    folded = set()
+    for name, data in entries.items():
+        # Names become file names, and some file systems ignore case.
+        if not re.fullmatch(NAME, name) or len(name.encode()) > 100:
+            problems.add(
+                f"{quote(name)} is no name: use up to 100 letters, digits and _ - . +", key, name
+            )
+        elif name.lower() in folded:
+            problems.add("this name differs from another only by case", key, name)
+        folded.add(name.lower())
+        built[name] = None
+        with problems.at(key, name):
+            built[name] = build(data)
+    return built
+
+
+def _build(document: Document, folder: Path, preview: bool) -> Study:
+    problems = Problems()
+    problems.found += document.problems
+    if document.data is None:
+        raise ConfigError("the config is empty; `hta init` writes one to start from")
+    keys = validate_keys(StudyModel, document.data, problems, raw=("systems", "sweeps", "figures"))
+    if not re.fullmatch(r"[^{}\x00-\x1f]+", keys.get("results", "results")):
+        problems.add("expected a folder's name, without braces or control characters", "results")
+    with problems.at("cluster"):
+        cluster = build_cluster(keys.get("cluster") or ClusterModel(), folder)
+    systems = _section("systems", keys, build_system, problems)
+    for name in set(systems) & set(built_in()):
+        problems.add("a built-in system has this name; choose another", "systems", name)
+    jobs = 0
+
+    def sweep_from(data: Any) -> Sweep:
+        nonlocal jobs
+        if jobs > limits.JOBS:
+            raise ConfigError()
+        sweep = build_sweep(data, systems, folder)
+        if (jobs := jobs + len(sweep.parameters.points)) > limits.JOBS:
+            raise ConfigError(
+                f"with this sweep the study exceeds the limit of {limits.JOBS:,} jobs"
+            )
+        if sweep.analyses.partition and not importlib.util.find_spec("sklearn"):
+            raise ConfigError(
+                Problem(
+                    "partition needs scikit-learn: install hta with its partition extra",
+                    ("analyses",),
+                )
+            )
+        return replace(sweep, points=sweep.points.preview()) if preview else sweep
+
+    sweeps = _section("sweeps", keys, sweep_from, problems)
+    if "sweeps" in keys and not keys["sweeps"]:
+        problems.add("give at least one sweep", "sweeps")
+    figures = _section("figures", keys, lambda data: _figure(data, sweeps), problems)
+    problems.check()
+    whole = {name: sweep for name, sweep in sweeps.items() if sweep}
+    if keys["figures"] is None:
+        figures = {name: default_figure(name, Contents.of(sweep)) for name, sweep in whole.items()}
+    results = Path(keys["results"])
+    if results.parts[:1] == ("~",):
+        results = results.expanduser()
+    return Study(
+        results / "preview" if preview else results,
+        cluster,
+        whole,
+        {name: figure for name, figure in figures.items() if figure},
+        keys["claims"],
+    )
+
+
+def _figure(data: Any, sweeps: dict[str, Sweep | None]) -> FigureModel:
+    figure, problems = build_figure(data), Problems()
+    with problems.at("sweep"):
+        if figure.sweep is None and len(sweeps) != 1:
+            raise ConfigError("name the sweep that this figure draws")
+        name = choose("sweep", figure.sweep or next(iter(sweeps)), sweeps)
+    problems.check()
+    if sweep := sweeps[name]:
+        lay_out(figure, Contents.of(sweep))
+    return figure.model_copy(update={"sweep": name})

@@ -1,0 +1,97 @@
+"""A sweep, checked and expanded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hta import limits
+from hta.config.fields import as_list, as_text
+from hta.config.models import AnalysesModel, SweepModel
+from hta.config.parameters import Parameters, build_parameters
+from hta.config.points import Points, build_points
+from hta.config.systems import build_system, built_in
+from hta.config.validation import validate_keys
+from hta.config.values import each, frequency_values, iteration_values
+from hta.errors import ConfigError, Problems, choose
+from hta.formulas.constants import Precise
+from hta.formulas.parser import parse
+from hta.formulas.system import System
+from hta.formulas.tree import Formula, names_in, text
+
+
+@dataclass(frozen=True)
+class Sweep:
+    system: System
+    parameters: Parameters
+    points: Points
+    observables: dict[str, Formula]  # by label
+    frequencies: dict[str, Precise]  # by label
+    iterations: list[int]  # ascending
+    weighting: str
+    analyses: AnalysesModel
+
+    @property
+    def map_steps(self) -> int:
+        return len(self.parameters.points) * self.points.count * self.iterations[-1]
+
+    def describe(self) -> dict[str, Any]:
+        """The keys that `hta.sweep` needs to compute this sweep again."""
+        return {
+            "system": self.system.describe(),
+            "parameters": self.parameters.describe(),
+            "points": self.points.describe(),
+            "observables": {label: text(formula) for label, formula in self.observables.items()},
+            "frequencies": list(self.frequencies),
+            "iterations": self.iterations,
+            "weighting": self.weighting,
+            "analyses": self.analyses.model_dump(exclude_none=True),
+        }
+
+
+def _observables(given: str | list[str] | dict[str, str], system: System) -> dict[str, Formula]:
+    sources = list(given.values()) if isinstance(given, dict) else as_list(given)
+    labels = list(given) if isinstance(given, dict) else sources
+    if not all(label and label.isprintable() for label in map(" ".join, map(str.split, labels))):
+        raise ConfigError("a label or a formula is empty, or holds a control character")
+    names = [*system.variables, *system.parameters]
+    return dict(zip(labels, each(sources, lambda source: parse(source, names)), strict=True))
+
+
+def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -> Sweep:
+    """Check a sweep. A system that is None has errors of its own, which are not repeated."""
+    problems = Problems()
+    keys = validate_keys(SweepModel, data, problems)
+    parts: dict[str, Any] = {name: keys.get(name) for name in ("weighting", "analyses")}
+    for name, expand in (("frequencies", frequency_values), ("iterations", iteration_values)):
+        with problems.at(name):
+            parts[name] = expand(keys[name]) if name in keys else None
+    system = None
+    with problems.at("system"):
+        if isinstance(keys.get("system"), Mapping):
+            system = build_system(keys["system"])
+        elif "system" in keys:
+            known = {**built_in(), **systems}
+            system = known[choose("system", as_text(keys["system"]), known)]
+    if system is None:
+        raise ConfigError(*problems.found)
+
+    with problems.at("observables"):
+        if "observables" in keys:
+            parts["observables"] = _observables(keys["observables"], system)
+    with problems.at("parameters"):
+        read = {name for f in parts.get("observables", {}).values() for name in names_in(f)}
+        if "parameters" in keys:
+            parts["parameters"] = build_parameters(keys["parameters"], system, read)
+    with problems.at("points"):
+        if "points" in keys:
+            parts["points"] = build_points(keys["points"], system, folder)
+    problems.check()
+    sweep = Sweep(system=system, **parts)
+    values = len(sweep.observables) * len(sweep.frequencies) * len(sweep.iterations)
+    if values > limits.VALUES_PER_START:
+        raise ConfigError(
+            f"observables × frequencies × iteration counts is {values:,}, "
+            f"past the limit of {limits.VALUES_PER_START:,}"
+        )
+    return sweep
