@@ -1,0 +1,1 @@
+"""Answers beyond the averages: regime, period, partition, and the paper's claims."""

@@ -1,0 +1,175 @@
+"""Label a sweep's rows of numbers as a dataset, wherever those rows come from."""
+
+import functools
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from dask.base import tokenize
+from dask.task_spec import Task
+from ruamel.yaml import YAML
+
+from hta.config.points import Points
+from hta.config.sweep import Sweep
+from hta.formulas.tree import text
+from hta.kernel.factors import smooth_total
+from hta.kernel.quantities import rows_of
+from hta.sweeps.blocks import cut
+from hta.sweeps.request import quantities_of
+from hta.sweeps.starts import Block, free_values
+from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
+
+# Gives the rows with these labels, shaped (swept parameters..., row, start).
+Rows = Callable[[list[str]], da.Array]
+
+_CASES = ("observable", "frequency", "iterations")
+_VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
+    "h": (_CASES, {"long_name": "modulus of the harmonic time average"}),
+    "phase": (_CASES, {"long_name": "phase of the harmonic time average", "units": "radian"}),
+}
+
+
+def escape_message(escaped: int, orbits: int) -> str:
+    return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN"
+
+
+def whole_lines(points: Points, size: int) -> int:
+    """A block size that cuts a grid between its lines, so that reshaping moves no data."""
+    line = points.count // next(iter(points.shape.values()))
+    return size if size < line else math.ceil(size / line) * line
+
+
+def block_array(
+    name: str,
+    sweep: Sweep,
+    rows: int,
+    size: int,
+    task: Callable[[Any, int, Block], Task],
+    shared: dict[Any, Any] | None = None,
+) -> da.Array:
+    """An array of rows, with one chunk from `task(key, parameter point, block)`."""
+    blocks, shape = cut(0, sweep.points.count, size), sweep.parameters.shape
+    graph = dict(shared or {})
+    for point, position in enumerate(np.ndindex(shape)):
+        for index, block in enumerate(blocks):
+            key, inner = (name, *position, 0, index), (f"block-{name}", point, index)
+            graph[inner] = work = task(inner, point, block)
+            graph[key] = Task(key, np.reshape, work.ref(), (*[1] * len(shape), rows, -1))
+    chunks = (*((1,) * count for count in shape), (rows,), tuple(b - a for a, b in blocks))
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks)))
+
+
+def _polar(rows: np.ndarray, function: str, totals: np.ndarray) -> np.ndarray:
+    # Adding zero turns −0 into +0, so that a negative real average has the phase +π.
+    real, imaginary = rows[..., 0::2, :] / totals + 0.0, rows[..., 1::2, :] / totals + 0.0
+    finite = np.isfinite(real) & np.isfinite(imaginary)
+    with np.errstate(all="ignore"):
+        values = np.hypot(real, imaginary) if function == "h" else np.arctan2(imaginary, real)
+    return np.where(finite, values, np.nan)
+
+
+def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:
+    totals = [smooth_total(t) if sweep.weighting == "smooth" else t for t in sweep.iterations]
+    count = rows.shape[-2] // 2
+    return {
+        name: rows.map_blocks(
+            _polar,
+            name,
+            np.resize(np.array(totals, float), count)[:, None],
+            chunks=(*rows.chunks[:-2], (count,), rows.chunks[-1]),
+            meta=rows._meta,
+        )
+        for name in ("h", "phase")
+    }
+
+
+def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
+    """The lazy dataset of a sweep."""
+    labels = {group: rows_of(quantities) for group, quantities in quantities_of(sweep).items()}
+    arrays = _averages(sweep, rows(labels["sums"]))
+    coordinates = _coordinates(sweep)
+    variables = {}
+    for name, array in arrays.items():
+        cases, attributes = _VARIABLES[name]
+        shape = tuple(len(coordinates[case][1]) for case in cases)
+        array = array.map_blocks(
+            functools.partial(_unfold, shape=shape),
+            chunks=(*array.chunks[:-2], *((size,) for size in shape), array.chunks[-1]),
+            new_axis=range(array.ndim - 1, array.ndim - 2 + len(shape)),
+            meta=np.empty((0,) * (array.ndim - 1 + len(shape)), array.dtype),
+        )
+        array = array.reshape(*array.shape[:-1], *sweep.points.shape.values(), merge_chunks=True)
+        variables[name] = (
+            [*sweep.parameters.swept, *cases, *sweep.points.shape],
+            array,
+            attributes,
+        )
+    return xr.Dataset(variables, coordinates, _attributes(sweep))
+
+
+def _unfold(chunk: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return chunk.reshape(*chunk.shape[:-2], *shape, chunk.shape[-1])
+
+
+def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
+    parameters, points = sweep.parameters, sweep.points
+    found: dict[str, tuple[Any, Any, str]] = {}
+    for name in [*parameters.swept, *parameters.derived]:
+        dimensions = parameters.dimensions_of(name)
+        values = np.reshape([point[name] for point in parameters.points], parameters.shape)
+        along = tuple(slice(None) if other in dimensions else 0 for other in parameters.swept)
+        found[name] = (dimensions, values[along], f"parameter {name}")
+    found |= {
+        "observable": ("observable", list(sweep.observables), "observable"),
+        "formula": (
+            "observable",
+            list(map(text, sweep.observables.values())),
+            "formula of the observable",
+        ),
+        "frequency": ("frequency", list(sweep.frequencies), "frequency"),
+        "omega": (
+            "frequency",
+            list(map(float, sweep.frequencies.values())),
+            "cycles per iteration",
+        ),
+        "iterations": ("iterations", sweep.iterations, "number of iterations"),
+    }
+    for index, name in enumerate(points.free):
+        if points.grid:
+            found[name] = (name, points.centres(name), f"start {name}")
+        else:
+            found[name] = ("point", _start_coordinate(points, index), f"start {name}")
+    found |= {name: ((), value, f"start {name}") for name, value in points.fixed.items()}
+    return {
+        name: (along, values, {"long_name": meaning})
+        for name, (along, values, meaning) in found.items()
+    }
+
+
+def _start_coordinate(points: Points, index: int) -> np.ndarray | da.Array:
+    def values(block_info: Any) -> np.ndarray:
+        return free_values(points, block_info[None]["array-location"][0])[index]
+
+    chunks = tuple(last - first for first, last in cut(0, points.count, 2**20))
+    if len(chunks) == 1:
+        return free_values(points, (0, points.count))[index]
+    name = f"starts-{index}-{tokenize(points.describe())}"
+    return da.map_blocks(values, chunks=(chunks,), meta=np.empty(0), name=name)
+
+
+def _attributes(sweep: Sweep) -> dict[str, str | int]:
+    """Only text and integers: NetCDF stores neither None nor a boolean."""
+    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.dump(sweep.describe(), stream)
+    return {
+        "title": "Harmonic time averages",
+        "format_version": FORMAT_VERSION,
+        "hta_version": __version__,
+        "numerics_version": NUMERICS_VERSION,
+        "sweep": stream.getvalue(),
+    }
