@@ -1,0 +1,1 @@
+"""Figures: one file for each kind, and a few that the kinds share."""

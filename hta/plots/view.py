@@ -1,0 +1,167 @@
+"""A dataset as one figure sees it: its panels and curves, and their names."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hta.config.figure import KINDS, lay_out
+from hta.config.models import FigureModel
+from hta.config.selection import Contents, names_of
+from hta.errors import ConfigError, shorten
+from hta.formulas.latex import latex, symbol
+from hta.formulas.parser import parse
+from hta.plots.style import literal
+
+_CASES = ("observable", "frequency", "iterations")
+_COMPUTE_BYTES = 500_000_000
+_LONGEST_FORMULA = 80
+
+
+@dataclass(frozen=True)
+class Part:
+    """A panel or a curve. Its data are still on disk."""
+
+    title: str
+    data: xr.Dataset
+
+
+def _with_cases(dataset: Any) -> xr.Dataset:
+    """Undo what selecting single values has done to the dimensions that figures rely on."""
+    if not isinstance(dataset, xr.Dataset) or not {*_CASES, "omega", "formula"} <= set(
+        dataset.coords
+    ):
+        raise ConfigError("expected a dataset from hta.sweep or from results/datasets")
+    for name, beside in zip(_CASES, ("formula", "omega", "iterations"), strict=True):
+        if name not in dataset.dims:
+            values = np.atleast_1d(dataset[beside].values)
+            dataset = dataset.expand_dims(name).assign_coords({beside: (name, values)})
+    return dataset if _start_dimensions(dataset) else dataset.expand_dims("point", -1)
+
+
+def _names(dataset: xr.Dataset, role: str) -> list[str]:
+    """The coordinates that are parameters, or those that are starts."""
+    return [str(k) for k, v in dataset.coords.items() if v.attrs.get("long_name") == f"{role} {k}"]
+
+
+def _start_dimensions(dataset: xr.Dataset) -> list[str]:
+    order = [name for variable in dataset.data_vars.values() for name in variable.dims[::-1]]
+    return [
+        str(name) for name in dict.fromkeys(order) if name in [*_names(dataset, "start"), "point"]
+    ]
+
+
+def _contents(dataset: xr.Dataset) -> Contents:
+    parameters = [name for name in map(str, dataset.dims) if name in _names(dataset, "parameter")]
+    numbers = _names(dataset, "parameter") + _names(dataset, "start")
+    return Contents(
+        cases={name: dataset[name].values.tolist() for name in [*parameters, *_CASES]},
+        starts={
+            name: range(dataset.sizes[name]) if name == "point" else dataset[name].values
+            for name in _start_dimensions(dataset)
+        },
+        constants={name: float(dataset[name]) for name in numbers if not dataset[name].dims},
+        formulas=dataset.formula.values.tolist(),
+        omegas=dataset.omega.values.tolist(),
+        variables=set(map(str, dataset.data_vars)),
+    )
+
+
+class View:
+    def __init__(self, dataset: xr.Dataset, options: FigureModel) -> None:
+        dataset = _with_cases(dataset)
+        self.options, self.contents = options, _contents(dataset)
+        self.layout = layout = lay_out(options, self.contents)
+        self.starts = _names(dataset, "start")
+        kind = KINDS[options.kind]
+        # Ranges become slices, which a file reads without an index of every start.
+        kept = {
+            k: slice(v.start, v.stop) if isinstance(v, range) else v for k, v in layout.kept.items()
+        }
+        data = dataset[[kind.variable, *kind.extras]].isel(kept, missing_dims="ignore")
+        roles = [*layout.panels, *layout.curves, *layout.axes]
+        data = data.isel({k: 0 for k, size in data.sizes.items() if size == 1 and k not in roles})
+        # A lazy sweep would otherwise run its orbits again for each panel.
+        self.data = data.compute() if data.chunks and data.nbytes < _COMPUTE_BYTES else data
+        self.panels = self._split(self.data, layout.panels)
+
+    def curves(self, panel: Part) -> list[Part]:
+        parts = self._split(panel.data, self.layout.curves)
+        names = list(map(literal, self.options.labels)) or [part.title for part in parts]
+        return [Part(name, part.data) for name, part in zip(names, parts, strict=True)]
+
+    def _split(self, data: xr.Dataset, dimensions: list[str]) -> list[Part]:
+        parts = []
+        for position in itertools.product(*(range(data.sizes[name]) for name in dimensions)):
+            part = data.isel(dict(zip(dimensions, position, strict=True)))
+            parts.append(Part(", ".join(self.name(part, name) for name in dimensions), part))
+        return parts
+
+    def name(self, data: xr.Dataset, dimension: str) -> str:
+        """What `data` has along a dimension, as in ω = 1/3."""
+        if dimension == "point":
+            return "$(" + ", ".join(number(float(data[name])) for name in self.starts) + ")$"
+        if dimension == "observable":
+            return self.observable(data, "f = ")
+        if dimension == "frequency":
+            label = str(data.frequency.item())
+            value = latex(parse(label)) if len(label) <= 16 else number(float(data.omega))
+            return rf"$\omega = {value}$"
+        return f"${axis_symbol(dimension)} = {number(data[dimension].item())}$"
+
+    def observable(self, data: xr.Dataset, prefix: str = "") -> str:
+        label, formula = str(data.observable.item()), str(data.formula.item())
+        own = self.contents.own_label(self.contents.cases["observable"].index(label))
+        if own or len(formula) > _LONGEST_FORMULA:
+            return literal(shorten(own or formula, 50))
+        return f"${prefix}{latex(parse(formula, names_of(formula)))}$"
+
+    def heading(self) -> list[str]:
+        """What all panels and curves have in common."""
+        parameters = _names(self.data, "parameter")
+        # Froeschlé's eps1 and eps2 say nothing while they equal eps.
+        shown = [
+            name
+            for name in parameters
+            if not any(
+                name[:-1] == other and self.data[name].variable.equals(self.data[other].variable)
+                for other in parameters
+            )
+        ]
+        cases = [name for name in _CASES if name not in KINDS[self.options.kind].lacks]
+        fixed = [
+            name
+            for name in [*sorted(shown), *sorted(self.starts), *cases]
+            if not self.data[name].dims
+        ]
+        return [self.name(self.data, name) for name in fixed]
+
+
+def axis_symbol(dimension: str) -> str:
+    return {"frequency": r"\omega", "iterations": "T"}.get(dimension) or symbol(dimension)
+
+
+def axis_values(data: xr.Dataset, dimension: str) -> np.ndarray:
+    return data["omega" if dimension == "frequency" else dimension].values
+
+
+def number(value: float) -> str:
+    if isinstance(value, int):
+        return f"{value:,}".replace(",", r"\,")
+    return re.sub(r"e\+?(-?)0*(.+)", r"{\\times}10^{\1\2}", f"{value:.8g}")
+
+
+def pieces(data: xr.Dataset, *variables: str, whole: str = "") -> Iterator[list[np.ndarray]]:
+    """Variables in pieces of a few million values. `whole` is a dimension to put first, uncut."""
+    first = data[variables[0]]
+    outer = next((name for name in first.dims if name != whole), None)
+    length = first.sizes[outer] if outer else 1
+    step = max(1, 2**21 * length // first.size)
+    for start in range(0, length, step):
+        part = data[list(variables)].isel({outer: slice(start, start + step)} if outer else {})
+        arrays = [part[name].transpose(*filter(None, [whole]), ...).values for name in variables]
+        yield [array.reshape(len(array), -1) if whole else array.ravel() for array in arrays]
