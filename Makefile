@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# For example: make figures ARGS="--cores 4"
+ARGS ?=
+
+.PHONY: figures preview test lint benchmark docs
+
+figures: .venv/with-partition
+	$(BIN)/hta run $(ARGS)
+
+preview: .venv/with-partition
+	$(BIN)/hta run --preview $(ARGS)
+
+test: .venv/with-test
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slurm and not install" $(ARGS)
+
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Installs hta with one of its extras. The pins are those that the tests last passed with.
+.PRECIOUS: .venv/with-%
+.venv/with-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@

@@ -1,0 +1,79 @@
+"""Time, memory and disk, estimated from a study's work."""
+
+import math
+
+from hta.config.sweep import Sweep
+from hta.errors import ConfigError, Problem
+from hta.kernel.quantities import rows_of
+from hta.store.atomic import free_bytes
+from hta.sweeps.blocks import BLOCK_BYTES
+from hta.sweeps.request import distinct_quantities
+from hta.workflow.plan import Plan, Remainder
+
+_LIBRARIES_MB = 600
+
+
+def seconds(sweep: Sweep, left: Remainder | None) -> float:
+    """One core's time for one job."""
+    return sweep.points.count * (left.steps + 50) * left.work.step_seconds if left else 0.0
+
+
+def pending_seconds(plan: Plan) -> float:
+    return sum(seconds(plan.study.sweeps[name], left) for (name, _), left in plan.pending.items())
+
+
+def useful_threads(sweep: Sweep, left: Remainder | None) -> int:
+    """Small jobs take one thread each, and run side by side."""
+    return max(1, min(int(seconds(sweep, left) * 2), math.ceil(sweep.points.count / 64)))
+
+
+def memory_mb(threads: int) -> int:
+    """A process's peak: each thread holds a block a few times over."""
+    return _LIBRARIES_MB + threads * 5 * BLOCK_BYTES // 10**6
+
+
+def minutes(core_seconds: float, threads: int = 1) -> int:
+    """A wall-time to ask for, with room for a slower CPU."""
+    return 10 + math.ceil(3 * core_seconds / threads / 60)
+
+
+def dataset_bytes(sweep: Sweep) -> int:
+    rows = len(rows_of(distinct_quantities(sweep)))
+    coordinates = 0 if sweep.points.grid else len(sweep.points.free)
+    return 8 * sweep.points.count * (len(sweep.parameters.points) * rows + coordinates)
+
+
+def disk_bytes(plan: Plan) -> int:
+    """New run files and datasets, and the checkpoints of the largest job."""
+    sweeps = plan.study.sweeps
+    runs = [
+        8 * sweeps[name].points.count * len(left.rows) for (name, _), left in plan.pending.items()
+    ]
+    stale = [sweep for name, sweep in sweeps.items() if not plan.dataset(name).holds()]
+    return sum(runs) + max(runs, default=0) + sum(map(dataset_bytes, stale))
+
+
+def check_disk(plan: Plan) -> None:
+    # What an interrupted run has saved is part of the estimate, and is already on the disk.
+    saved = sum(file.stat().st_size for file in plan.state.glob("checkpoints/*/*/*/*.npz"))
+    needed, free = disk_bytes(plan) - saved, free_bytes(plan.results)
+    if needed > free:
+        cause = (
+            f"the results need about {size(needed)}, but that disk has {size(free)} free; "
+            "use fewer starts or values, or another folder"
+        )
+        raise ConfigError(Problem(cause, ("results",)))
+
+
+def size(count: float) -> str:
+    power = min(int(math.log10(max(count, 1)) // 3), 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def duration(time: float) -> str:
+    unit, name = next(
+        pair
+        for pair in ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))
+        if time >= 2 * pair[0] or pair[0] == 1
+    )
+    return f"{time / unit:,.0f} {name}"

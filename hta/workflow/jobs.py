@@ -1,0 +1,81 @@
+"""The entry points of the rules. Each keeps a log, and ends a known failure with one line."""
+
+import contextlib
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from hta.errors import ConfigError, RunError
+from hta.store.atomic import replacing
+from hta.store.runs import NETCDF_LOCK
+from hta.store.stamps import Stamp
+from hta.sweeps.drivers import check_stopping
+from hta.workflow import average as averaging
+from hta.workflow.session import Session
+
+
+@contextlib.contextmanager
+def _logging(path: str) -> Iterator[Callable[[str], None]]:
+    def log(line: str) -> None:
+        # A full disk must be reported by the write that matters, not by the log.
+        with contextlib.suppress(OSError), Path(path).open("a", encoding="utf-8") as file:
+            print(time.strftime("%Y-%m-%d %H:%M:%S"), line, file=file)
+
+    try:
+        check_stopping()
+        yield log
+    except (RunError, ConfigError) as error:
+        log(f"error: {error}")
+        raise
+    except Exception:
+        log(traceback.format_exc())
+        raise
+
+
+@contextlib.contextmanager
+def _stamping(stamp: Stamp) -> Iterator[None]:
+    # Matplotlib is no more thread-safe than NetCDF, so one lock serves both.
+    with NETCDF_LOCK:
+        check_stopping()
+        stamp.withdraw()
+        yield
+        stamp.issue()
+    print(f"wrote {stamp.outputs[0]}", file=sys.stderr)
+
+
+def average(session: Session, sweep: str, point: str, threads: int, log_path: str) -> None:
+    with _logging(log_path) as log:
+        averaging.average(session, session.plan.jobs[sweep][point], threads, log)
+
+
+def collect(session: Session, sweep: str, log_path: str) -> None:
+    plan, stamp = session.plan, session.plan.dataset(sweep)
+    with _logging(log_path) as log, _stamping(stamp):
+        from hta.store.datasets import write_dataset
+        from hta.sweeps.dataset import escape_message
+
+        runs = [job.run for job in plan.jobs[sweep].values()]
+        escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], runs)
+        log(f"collected {len(runs):,} run file(s)")
+        if escaped:
+            log(warning := f"warning: {sweep}: {escape_message(escaped, orbits)}")
+            print(warning, file=sys.stderr)
+
+
+def figure(session: Session, name: str, log_path: str) -> None:
+    plan, stamp = session.plan, session.plan.figure(name)
+    with _logging(log_path) as log, _stamping(stamp):
+        import xarray as xr
+
+        from hta.plots.draw import draw, save
+
+        options = plan.study.figures[name]
+        (source,) = plan.dataset(str(options.sweep)).outputs
+        with xr.open_dataset(source, engine="netcdf4", cache=False) as dataset:
+            drawn = draw(dataset, options)
+        for output in stamp.outputs:
+            with replacing(output) as draft:
+                save(drawn, draft, output.suffix[1:])
+        log(f"drew {source}")

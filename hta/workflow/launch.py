@@ -1,0 +1,95 @@
+"""Start Snakemake on a study, and find that study again from within the Snakefile."""
+
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from hta import limits
+from hta.config.encoding import read_text
+from hta.config.study import Study, load_study
+from hta.errors import ConfigError, unknown
+from hta.store import lock
+from hta.store.atomic import write_text
+from hta.store.stamps import digest
+
+_PACKAGE = Path(__file__).parents[1]
+# The Snakefile, the paper's config and workflow/: inside a wheel, or else in the checkout.
+BUNDLE = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+
+def available_cores() -> int:
+    """The cores that this process was given, which on a cluster are not all of the node's."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    granted = os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return min(cores, int(granted)) if granted.isdigit() else cores
+
+
+def split_arguments(arguments: list[str], default: Path) -> tuple[Path, list[str]]:
+    """The config, and what stood after `--`; the parser gives both as one list."""
+    after = len(sys.argv) - 1 - sys.argv.index("--") if "--" in sys.argv else 0
+    own, passed = arguments[: len(arguments) - after], arguments[len(arguments) - after :]
+    if len(own) > 1:
+        raise ConfigError("give one config; arguments for Snakemake go after --")
+    return Path(own[0]) if own else default, passed
+
+
+def run(
+    path: Path, preview: bool, cores: int | None, dry_run: bool, slurm: bool, passed: list[str]
+) -> int:
+    """Check the config, run Snakemake in this process, and give its exit status."""
+    results = load_study(path, preview).results
+    dry_run = dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(passed))
+    if not dry_run:
+        # The workflow takes the lock itself, but only once it has work to do.
+        lock.release(lock.acquire(results / ".state" / "lock"))
+    frozen = _freeze(path, read_text(path, limits.CONFIG_BYTES))
+    settings = ["--config", f"frozen={frozen}", f"preview={preview}"]
+    if "--config" in passed:  # A second one would replace ours.
+        at = passed.index("--config")
+        passed, settings = passed[:at] + settings + passed[at + 1 :], []
+    command = ["--snakefile", str(BUNDLE / "Snakefile"), *settings]
+    if slurm:
+        command += ["--workflow-profile", str(BUNDLE / "workflow" / "profiles" / "slurm")]
+    if cores or not (slurm or {"--profile", "--workflow-profile", "--executor"} & set(passed)):
+        command += ["--cores", str(cores or available_cores())]
+    command += ["--dry-run"] if dry_run else ["--quiet", "rules", "progress", "host"]
+    command += ["--force-use-threads", "--rerun-incomplete", "--nolock", *passed]
+
+    from snakemake.cli import main
+
+    try:
+        main(command)
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            print(end.code, file=sys.stderr)
+        return end.code if isinstance(end.code, int) else int(bool(end.code))
+    return 0
+
+
+def _freeze(path: Path, text: str) -> Path:
+    """A copy of the config for jobs that start days later, when the file may have been edited."""
+    contents = json.dumps({"path": str(path.absolute()), "text": text})
+    frozen = Path(".snakemake/hta") / f"study-{digest(contents)}.json"
+    write_text(frozen, contents)
+    return frozen
+
+
+def study_from(files: Sequence[Path | str], settings: Mapping[str, Any], default: Path) -> Study:
+    """The study that Snakemake's `--configfile` and `--config` ask for."""
+    for key in set(settings) - {"frozen", "preview"}:
+        raise ConfigError("--config: " + unknown("key", key, ["preview"]))
+    if len(files) > 1:
+        raise ConfigError("give one --configfile: studies are not merged")
+    preview = str(settings.get("preview", "false")).lower()
+    if preview not in ("true", "false", "1", "0", "yes", "no"):
+        raise ConfigError("--config: preview is true or false")
+    path, text = Path(files[0]) if files else default, None
+    if "frozen" in settings:
+        frozen = json.loads(Path(settings["frozen"]).read_text("utf-8"))
+        path, text = Path(frozen["path"]), frozen["text"]
+    return load_study(path, preview in ("true", "1", "yes"), text)

@@ -1,0 +1,87 @@
+"""What the jobs of one run share: its plan, its lock, its cluster and its progress."""
+
+import atexit
+import contextlib
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hta.store import lock
+from hta.store.atomic import remove_drafts
+from hta.sweeps.drivers import STOPPING
+from hta.workflow import estimates
+from hta.workflow.plan import Plan
+from hta.workflow.progress import Meter
+
+if TYPE_CHECKING:
+    from hta.sweeps.cluster import Connection
+
+# How a job in a process of its own finds the run's cluster.
+_CLUSTER_VARIABLE = "HTA_CLUSTER_FOLDER"
+
+
+def stop_on_signals() -> None:
+    """Make Ctrl-C and SIGTERM end running jobs too; Snakemake alone would wait for them."""
+
+    def stop(number: int, frame: Any) -> None:
+        STOPPING.set()
+        raise KeyboardInterrupt
+
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, stop)
+        signal.signal(signal.SIGTERM, stop)
+
+
+class Session:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.meter = Meter()
+        self._stack = contextlib.ExitStack()
+        self._shared: Connection | None = None
+        self._joining = threading.Lock()
+        atexit.register(self.close)
+
+    def open(self, cores: int, jobs_run_here: bool) -> None:
+        """Claim the results, and start the one cluster that all jobs will use."""
+        stop_on_signals()
+        self._stack.callback(lock.release, lock.acquire(self.plan.state / "lock"))
+        for folder in ("runs", "datasets", "figures"):
+            remove_drafts(self.plan.results / folder)
+        self.meter.expect(estimates.pending_seconds(self.plan))
+        settings = self.plan.study.cluster
+        shared = settings.kind not in ("threads", "address") and (
+            jobs_run_here or settings.kind != "local"
+        )
+        if shared and self.plan.pending:
+            from hta.sweeps.cluster import hosting
+
+            os.environ[_CLUSTER_VARIABLE] = str(self._stack.enter_context(hosting(settings, cores)))
+            self._stack.callback(os.environ.pop, _CLUSTER_VARIABLE)
+
+    def close(self) -> None:
+        self._stack.close()
+
+    @contextlib.contextmanager
+    def connection(self, threads: int) -> Iterator["Connection | None"]:
+        """A job's way to the cluster; None if it is to use its own threads."""
+        settings = self.plan.study.cluster
+        if settings.kind == "threads":
+            yield None
+            return
+        from hta.sweeps.cluster import Connection, hosting
+
+        folder = os.environ.get(_CLUSTER_VARIABLE)
+        if folder or settings.kind == "address":
+            with self._joining:
+                if self._shared is None:
+                    self._shared = Connection(settings, Path(folder) if folder else None)
+                    self._stack.callback(self._shared.client.close)
+            yield self._shared
+        else:  # The job runs on a node of its own, which cannot reach another's loopback.
+            with hosting(settings, threads) as own:
+                connection = Connection(settings, own)
+                with contextlib.closing(connection.client):
+                    yield connection

@@ -1,0 +1,61 @@
+rule average:
+    """One pass over the orbits of one sweep at one parameter point."""
+    input:
+        average_inputs,
+    output:
+        touch(RECEIPT),
+    log:
+        f"{plan.results}/logs/average/{{sweep}}/{{point}}.log",
+    params:
+        orbits=lambda wildcards: job_of(wildcards).orbits,
+    threads: average_threads
+    resources:
+        mem_mb=lambda wildcards, threads: estimates.memory_mb(threads),
+        runtime=average_minutes,
+    run:
+        with plain_errors():
+            jobs.average(session, wildcards.sweep, wildcards.point, threads, log[0])
+
+
+rule collect:
+    """A sweep's run files, as one labelled dataset."""
+    input:
+        collect_inputs,
+    output:
+        DATASET,
+    log:
+        f"{plan.results}/logs/collect/{{sweep}}.log",
+    params:
+        request=lambda wildcards: plan.dataset(wildcards.sweep).request,
+    threads: 1
+    resources:
+        mem_mb=estimates.memory_mb(5),
+        runtime=lambda wildcards, attempt: reading_minutes(wildcards.sweep, attempt),
+    run:
+        with plain_errors():
+            jobs.collect(session, wildcards.sweep, log[0])
+
+
+rule figure:
+    """One figure, as PNG and PDF."""
+    input:
+        figure_inputs,
+    output:
+        png=report(
+            f"{plan.results}/figures/{{figure}}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}"},
+        ),
+        pdf=f"{plan.results}/figures/{{figure}}.pdf",
+    log:
+        f"{plan.results}/logs/figure/{{figure}}.log",
+    params:
+        request=lambda wildcards: plan.figure(wildcards.figure).request,
+    threads: 1
+    resources:
+        mem_mb=estimates.memory_mb(5),
+        runtime=lambda wildcards, attempt: reading_minutes(study.figures[wildcards.figure].sweep, attempt),
+    run:
+        with plain_errors():
+            jobs.figure(session, wildcards.figure, log[0])
