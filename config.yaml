@@ -137,7 +137,7 @@ figures:
     sweep: kicks
     select: {eps: 0.24}
     curves: frequency
-    annotations: {non-resonating: 1e-5, chaotic: 2e-3, resonating: 0.25}
+    annotations: {non-resonating: 3e-6, chaotic: 2e-3, resonating: 0.17}
     caption: The values of h fall into three groups, one for each kind of orbit.
 
   fig07:

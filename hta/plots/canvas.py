@@ -33,11 +33,11 @@ def panel_axes(
     count, columns = len(view.panels), _columns(view)
     rows = math.ceil(count / columns)
     size = (PANEL, PANEL) if square else (5.6, 3.5) if count == 1 else (PANEL + 0.2, 2.4)
-    width = columns * (size[0] + 0.15) + 0.6 + beside
+    width = columns * (size[0] + 0.25) + 0.6 + beside
     heading = _heading(view, width)
     height = rows * (size[1] + (0.35 if count > 1 else 0.1)) + 0.55 + 0.27 * len(heading)
     figure.set_size_inches(width, height)
-    figure.set_layout_engine("compressed" if square else "constrained")
+    figure.set_layout_engine("compressed" if square else "constrained", h_pad=0.06, w_pad=0.06)
     figure.suptitle("\n".join(heading))
     axes: list[Axes] = []
     for index, panel in enumerate(view.panels):

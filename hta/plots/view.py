@@ -87,6 +87,7 @@ class View:
         data = data.isel({k: 0 for k, size in data.sizes.items() if size == 1 and k not in roles})
         # A lazy sweep would otherwise run its orbits again for each panel.
         self.data = data.compute() if data.chunks and data.nbytes < _COMPUTE_BYTES else data
+        self.parameters = _telling_parameters(self.data)
         self.panels = self._split(self.data, layout.panels)
 
     def curves(self, panel: Part) -> list[Part]:
@@ -95,10 +96,13 @@ class View:
         return [Part(name, part.data) for name, part in zip(names, parts, strict=True)]
 
     def _split(self, data: xr.Dataset, dimensions: list[str]) -> list[Part]:
+        tied = [name for name in self.parameters if name not in data.dims and data[name].dims]
         parts = []
         for position in itertools.product(*(range(data.sizes[name]) for name in dimensions)):
             part = data.isel(dict(zip(dimensions, position, strict=True)))
-            parts.append(Part(", ".join(self.name(part, name) for name in dimensions), part))
+            names = dimensions + [name for name in tied if not part[name].dims]
+            names.sort(key=lambda name: name not in self.parameters)
+            parts.append(Part(", ".join(self.name(part, name) for name in names), part))
         return parts
 
     def name(self, data: xr.Dataset, dimension: str) -> str:
@@ -113,32 +117,33 @@ class View:
             return rf"$\omega = {value}$"
         return f"${axis_symbol(dimension)} = {number(data[dimension].item())}$"
 
-    def observable(self, data: xr.Dataset, prefix: str = "") -> str:
+    def observable(self, data: xr.Dataset, prefix: str = "", in_full: bool = False) -> str:
+        """The user's label if there is one, or else the formula; `in_full`, both."""
         label, formula = str(data.observable.item()), str(data.formula.item())
         own = self.contents.own_label(self.contents.cases["observable"].index(label))
-        if own or len(formula) > _LONGEST_FORMULA:
+        if len(formula) > _LONGEST_FORMULA or (own and not in_full):
             return literal(shorten(own or formula, 50))
-        return f"${prefix}{latex(parse(formula, names_of(formula)))}$"
+        typeset = latex(parse(formula, names_of(formula)))
+        return f"{literal(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
 
     def heading(self) -> list[str]:
         """What all panels and curves have in common."""
-        parameters = _names(self.data, "parameter")
-        # Froeschlé's eps1 and eps2 say nothing while they equal eps.
-        shown = [
-            name
-            for name in parameters
-            if not any(
-                name[:-1] == other and self.data[name].variable.equals(self.data[other].variable)
-                for other in parameters
-            )
-        ]
         cases = [name for name in _CASES if name not in KINDS[self.options.kind].lacks]
-        fixed = [
-            name
-            for name in [*sorted(shown), *sorted(self.starts), *cases]
+        return [
+            self.observable(self.data, "f = ", True) if name == "observable" else self.name(self.data, name)
+            for name in [*self.parameters, *self.starts, *cases]
             if not self.data[name].dims
         ]
-        return [self.name(self.data, name) for name in fixed]
+
+
+def _telling_parameters(data: xr.Dataset) -> list[str]:
+    """The parameters, without those like Froeschlé's eps1 while it equals eps."""
+    names = sorted(_names(data, "parameter"))
+    return [
+        name
+        for name in names
+        if not (name[:-1] in names and data[name].variable.equals(data[name[:-1]].variable))
+    ]
 
 
 def axis_symbol(dimension: str) -> str:
