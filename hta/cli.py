@@ -3,12 +3,15 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hta.errors import ConfigError, RunError
 from hta.version import __version__
+
+if TYPE_CHECKING:
+    from hta.workflow.plan import Plan
 
 app = typer.Typer(
     help="Harmonic time averages of measure-preserving maps. Begin with: hta init && hta run",
@@ -94,3 +97,91 @@ def run(
 
         config, passed = launch.split_arguments(arguments or [], DEFAULT)
         raise typer.Exit(launch.run(config, preview, cores, dry_run, slurm, passed))
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
+    paper: Annotated[
+        bool, typer.Option("--paper", help="Write the paper's config instead.")
+    ] = False,
+) -> None:
+    """Write a small commented config.yaml. Never overwrites."""
+    with _plain_errors():
+        from hta.workflow.bundle import write_config
+
+        typer.echo(f"wrote {write_config(folder, paper)}; next, in that folder: hta run")
+
+
+def _plan(config: Path, preview: bool) -> "Plan":
+    from hta.config.study import load_study
+
+    study = load_study(config, preview)
+
+    from hta.workflow.plan import Plan
+
+    return Plan(study)
+
+
+@app.command()
+def check(config: Config = DEFAULT, preview: Preview = False, cores: Cores = None) -> None:
+    """Validate a config, and estimate its time, memory and disk.
+
+    Also warns if a map does not preserve volume. Computes no sweep.
+    """
+    with _plain_errors():
+        plan = _plan(config, preview)
+
+        from hta.workflow.check import summary, warnings
+        from hta.workflow.launch import available_cores
+
+        typer.echo("\n".join(summary(plan, cores or available_cores())))
+        for warning in warnings(plan):
+            typer.echo(warning, err=True)
+
+
+@app.command()
+def report(config: Config = DEFAULT, preview: Preview = False) -> None:
+    """Write RESULTS/report.html, one page with every figure.
+
+    The page holds each figure's caption and parameters, and needs no network.
+    """
+    with _plain_errors():
+        plan = _plan(config, preview)
+        if stale := [stamp.outputs[0] for stamp in plan.stamps() if not stamp.holds()]:
+            raise RunError(f"{stale[0]} is missing or out of date; first do: hta run")
+
+        from hta.workflow import launch
+
+        page = plan.results / "report.html"
+        raise typer.Exit(
+            launch.run(config, preview, 1, False, False, ["--report", str(page.absolute())])
+        )
+
+
+@app.command()
+def clean(
+    config: Config = DEFAULT,
+    preview: Annotated[bool, typer.Option("--preview", help="Look at the preview's runs.")] = False,
+    delete: Annotated[bool, typer.Option("--delete", help="Delete them too.")] = False,
+) -> None:
+    """List the runs that the config no longer uses.
+
+    They are kept so that undoing an edit costs nothing. Datasets and figures are never deleted.
+    """
+    with _plain_errors():
+        plan = _plan(config, preview)
+
+        from hta.store import lock
+        from hta.workflow import clean as cleaning
+        from hta.workflow.estimates import size
+
+        paths, total = cleaning.unused(plan), 0
+        with lock.holding(plan.state / "lock") if delete and paths else contextlib.nullcontext():
+            for path in paths:
+                total += cleaning.size_of(path)
+                typer.echo(path)
+                if delete:
+                    cleaning.delete(path)
+        hint = "deleted" if delete else "`hta clean --delete` deletes them"
+        typer.echo(f"{len(paths)} unused, {size(total)}" + (f"; {hint}" if paths else ""))

@@ -32,6 +32,11 @@ class Study:
     figures: dict[str, FigureModel]  # each names its sweep
     claims: bool
 
+    @property
+    def state(self) -> Path:
+        """The folder of locks, stamps and checkpoints."""
+        return self.results / ".state"
+
 
 def load_study(path: Path, preview: bool = False, text: str | None = None) -> Study:
     """The study in a config file; or in `text`, as if that file held it."""

@@ -130,7 +130,9 @@ class View:
         """What all panels and curves have in common."""
         cases = [name for name in _CASES if name not in KINDS[self.options.kind].lacks]
         return [
-            self.observable(self.data, "f = ", True) if name == "observable" else self.name(self.data, name)
+            self.observable(self.data, "f = ", True)
+            if name == "observable"
+            else self.name(self.data, name)
             for name in [*self.parameters, *self.starts, *cases]
             if not self.data[name].dims
         ]

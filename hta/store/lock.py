@@ -1,8 +1,10 @@
 """A lock that ends with its process, so that a killed run needs no unlocking."""
 
+import contextlib
 import fcntl
 import os
 import socket
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
@@ -13,8 +15,16 @@ class LockedError(RunError):
     """Another live process holds the lock."""
 
 
-def acquire(path: Path) -> IO[str]:
-    """Take the lock, which lasts until `release` or until this process ends."""
+@contextlib.contextmanager
+def holding(path: Path) -> Iterator[None]:
+    with _acquire(path) as file:
+        try:
+            yield
+        finally:
+            file.truncate(0)
+
+
+def _acquire(path: Path) -> IO[str]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("a+", errors="replace")
@@ -42,11 +52,6 @@ def acquire(path: Path) -> IO[str]:
         file.close()
         raise RunError(f"cannot write {path}: {error.strerror}") from None
     return file
-
-
-def release(file: IO[str]) -> None:
-    with file:
-        file.truncate(0)
 
 
 def _is_alive(process: int) -> bool:

@@ -137,7 +137,13 @@ def _warning_of_escapes(values: da.Array, row: int) -> da.Array:
     if values.nbytes > _COUNTED_BYTES:
         return values.map_blocks(_warn_of_block, row, meta=values._meta)
     escaped = da.isnan(values[..., row, :])
-    warned = escaped.sum().map_blocks(_warn, escaped.size, meta=np.array(0))
+
+    def total(counts: np.ndarray, **options: Any) -> int:
+        return _warn(counts.sum(), orbits)
+
+    # As the last step of a reduction it runs once; mapped over the sum it would fuse into each chunk.
+    orbits = escaped.size
+    warned = da.reduction(escaped, np.sum, total, combine=np.sum, dtype=int, meta=np.array(0))
     return values.map_blocks(_after, warned, meta=values._meta)
 
 

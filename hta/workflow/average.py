@@ -1,6 +1,7 @@
 """The `average` job: complete one run file, going on from whatever was saved."""
 
 import contextlib
+import itertools
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -89,21 +90,17 @@ def checkpoints_of(plan: Plan, job: Job, left: Remainder) -> Checkpoints:
 @contextlib.contextmanager
 def _alone(path: Path, log: Callable[[str], None]) -> Iterator[None]:
     """Wait for a queue job that outlived a killed run and is still at this work."""
-    waited = False
-    while True:
-        try:
-            held = lock.acquire(path)
-            break
-        except lock.LockedError as error:
-            if not waited:
-                log(f"waiting: {error}")
-            waited = True
-            drivers.check_stopping()
-            time.sleep(1)
-    try:
+    with contextlib.ExitStack() as stack:
+        for attempt in itertools.count():
+            try:
+                stack.enter_context(lock.holding(path))
+                break
+            except lock.LockedError as error:
+                if attempt == 0:
+                    log(f"waiting: {error}")
+                drivers.check_stopping()
+                time.sleep(1)
         yield
-    finally:
-        lock.release(held)
 
 
 def _continued(job: Job, left: Remainder, block: Block) -> Progress:

@@ -14,10 +14,7 @@ from hta.errors import ConfigError, unknown
 from hta.store import lock
 from hta.store.atomic import write_text
 from hta.store.stamps import digest
-
-_PACKAGE = Path(__file__).parents[1]
-# The Snakefile, the paper's config and workflow/: inside a wheel, or else in the checkout.
-BUNDLE = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+from hta.workflow.bundle import BUNDLE
 
 
 def available_cores() -> int:
@@ -42,11 +39,12 @@ def run(
     path: Path, preview: bool, cores: int | None, dry_run: bool, slurm: bool, passed: list[str]
 ) -> int:
     """Check the config, run Snakemake in this process, and give its exit status."""
-    results = load_study(path, preview).results
+    study = load_study(path, preview)
     dry_run = dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(passed))
     if not dry_run:
         # The workflow takes the lock itself, but only once it has work to do.
-        lock.release(lock.acquire(results / ".state" / "lock"))
+        with lock.holding(study.state / "lock"):
+            pass
     frozen = _freeze(path, read_text(path, limits.CONFIG_BYTES))
     settings = ["--config", f"frozen={frozen}", f"preview={preview}"]
     if "--config" in passed:  # A second one would replace ours.

@@ -54,7 +54,7 @@ class Plan:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.results = study.results
-        self.state = study.results / ".state"
+        self.state = study.state
         self.jobs = {name: self._jobs(name, sweep) for name, sweep in study.sweeps.items()}
         self.dataset = functools.cache(self._dataset)
         self._remainder = functools.cache(self._remainder_after)
@@ -103,6 +103,10 @@ class Plan:
         }
         outputs = tuple(self.results / "figures" / f"{name}.{kind}" for kind in ("png", "pdf"))
         return Stamp(self.state / "stamps" / "figures" / name, canonical(request), outputs)
+
+    def stamps(self) -> list[Stamp]:
+        """One for each thing that the study is to produce."""
+        return [*map(self.dataset, self.study.sweeps), *map(self.figure, self.study.figures)]
 
     def remainder(self, job: Job) -> Remainder | None:
         """What the job's run file lacks now; None if it lacks nothing."""

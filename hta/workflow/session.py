@@ -47,7 +47,7 @@ class Session:
     def open(self, cores: int, jobs_run_here: bool) -> None:
         """Claim the results, and start the one cluster that all jobs will use."""
         stop_on_signals()
-        self._stack.callback(lock.release, lock.acquire(self.plan.state / "lock"))
+        self._stack.enter_context(lock.holding(self.plan.state / "lock"))
         for folder in ("runs", "datasets", "figures"):
             remove_drafts(self.plan.results / folder)
         self.meter.expect(estimates.pending_seconds(self.plan))

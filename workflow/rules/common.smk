@@ -10,6 +10,7 @@ from snakemake.exceptions import WorkflowError
 from hta.config.study import NAME
 from hta.errors import ConfigError, RunError
 from hta.workflow import estimates, jobs
+from hta.workflow.captions import caption
 from hta.workflow.launch import study_from
 from hta.workflow.plan import Plan
 from hta.workflow.session import Session, stop_on_signals
@@ -75,8 +76,7 @@ def plain_errors():
 
 
 def targets():
-    stamps = [*map(plan.dataset, study.sweeps), *map(plan.figure, study.figures)]
-    return [str(output) for stamp in stamps for output in stamp.outputs]
+    return [str(output) for stamp in plan.stamps() for output in stamp.outputs]
 
 
 def inputs(stale, *files):

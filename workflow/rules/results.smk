@@ -52,6 +52,7 @@ rule figure:
         f"{plan.results}/logs/figure/{{figure}}.log",
     params:
         request=lambda wildcards: plan.figure(wildcards.figure).request,
+        caption=lambda wildcards: caption(study, wildcards.figure),
     threads: 1
     resources:
         mem_mb=estimates.memory_mb(5),

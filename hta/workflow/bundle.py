@@ -1,0 +1,24 @@
+"""The Snakefile and the configs that come with hta, and `hta init`."""
+
+import re
+from pathlib import Path
+
+from hta.errors import RunError
+
+_PACKAGE = Path(__file__).parents[1]
+# Inside the package when it came from a wheel, and beside it in a checkout.
+BUNDLE = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+
+def write_config(folder: Path, paper: bool) -> Path:
+    source = BUNDLE / ("config.yaml" if paper else "workflow/examples/starter.yaml")
+    # The schema's path means nothing outside the checkout.
+    text = re.sub(r"\A# yaml-language-server.*\n#\n", "", source.read_text("utf-8"))
+    path = folder / "config.yaml"
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise RunError(f"{path} exists and was left alone; give another folder") from None
+    return path

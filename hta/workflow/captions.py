@@ -1,0 +1,43 @@
+"""A figure's caption and parameters, as reStructuredText for Snakemake's report."""
+
+import re
+from collections.abc import Iterable
+
+from hta.config.figure import lay_out
+from hta.config.selection import Contents
+from hta.config.study import Study
+from hta.errors import shorten
+from hta.formulas.tree import text
+
+
+def _literal(words: str) -> str:
+    """With every mark escaped, users' text can open no directive, role, link or tag."""
+    return re.sub(r"([^\w ]|_)", r"\\\1", " ".join(words.split()))
+
+
+def _listed(values: Iterable[object]) -> str:
+    return shorten(", ".join(map(str, values)), 400)
+
+
+def caption(study: Study, name: str) -> str:
+    figure = study.figures[name]
+    sweep = study.sweeps[str(figure.sweep)]
+    contents, points = Contents.of(sweep), sweep.points
+    kept = lay_out(figure, contents).kept
+    cases = contents.cases | {"observable": contents.formulas}
+    kind = "on a grid" if points.grid else "random" if points.rows is None else "listed"
+    facts = {
+        "figure": f"{figure.kind} of the sweep {figure.sweep}",
+        "map": "; ".join(f"{name}' = {text(f)}" for name, f in sweep.system.map.items()),
+        **{name: text(formula) for name, formula in sweep.parameters.derived.items()},
+        **{
+            name: _listed(values[i] for i in kept[name])
+            for name, values in cases.items()
+            if name in kept
+        },
+        "starts": " × ".join(map(str, points.grid.values() or [points.count])) + f" {kind}",
+        **{name: f"starts at {value}" for name, value in points.fixed.items()},
+        "weighting": sweep.weighting,
+    }
+    lines = [f"- **{_literal(key)}**: {_literal(value)}" for key, value in facts.items()]
+    return "\n".join([_literal(figure.caption or figure.title or name), "", *lines])

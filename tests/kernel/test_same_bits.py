@@ -1,0 +1,108 @@
+"""An orbit's bits depend on its system, its parameters and its start alone."""
+
+import hashlib
+import json
+import os
+import pickle
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hta.config.sweep import build_sweep
+from hta.sweeps.blocks import run_leg
+from hta.sweeps.request import distinct_quantities, pass_for
+from hta.sweeps.starts import starts_of
+from hta.version import NUMERICS_VERSION
+from tests.studies import ROOT, STANDARD, assert_same_bits, sweep
+
+CHAOTIC = {"parameters": {"eps": 0.3}, "iterations": [700, 5000], "frequencies": ["1/3", "golden"]}
+EVERY_FUNCTION = STANDARD | {
+    "system": {
+        "variables": {"x": [0, "2*pi"], "y": [-0.5, 0.5]},
+        "map": {
+            "y": "y + sin(x)/3 + tanh(y)*exp(cos(x))/9 + log(2 + y)/7",
+            "x": "x + 7*y' + atan2(y, x) + (1 + x)^y + mod(x, 0.3) + sqrt(x) + tan(y)",
+        },
+    },
+    "parameters": {},
+    "points": {"random": 70},
+    "observables": ["sin(pi*x)", "cos(2*x)"],
+    "frequencies": ["golden", "1/2"],
+    "iterations": 5000,
+    "weighting": "smooth",
+}
+HASWELL = "+avx,+avx2,+fma,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+xsave"
+
+
+def raw_sums(keys, seconds=float("inf")):
+    checked = build_sweep(keys, {}, Path())
+    work = pass_for(checked, distinct_quantities(checked))
+    parameters = list(checked.parameters.points[0].values())
+    progress = starts_of(checked.points, checked.system, (0, checked.points.count))
+    while getattr(progress, "step", 0) < work.iterations:
+        progress = pickle.loads(pickle.dumps(run_leg(work, parameters, progress, seconds)))
+    return progress.values
+
+
+def fingerprint():
+    sums = [raw_sums(STANDARD | CHAOTIC), raw_sums(EVERY_FUNCTION)]
+    return hashlib.sha256(b"".join(part.tobytes() for part in sums)).hexdigest()[:16]
+
+
+def elsewhere(**environment):
+    code = "from tests.kernel.test_same_bits import *; print(json.dumps(fingerprint()))"
+    return subprocess.Popen(
+        [sys.executable, "-c", code], cwd=ROOT, env=os.environ | environment, stdout=subprocess.PIPE
+    )
+
+
+def answer(process):
+    return json.loads(process.communicate(timeout=300)[0])
+
+
+def test_a_change_of_bits_needs_a_new_numerics_version():
+    """Not a test of correctness: stored runs are reused for as long as the version stands."""
+    assert fingerprint() == {1: "3a48f3a29eddab93"}[NUMERICS_VERSION]
+
+
+@pytest.mark.parametrize("block_size", [1, 4, 33])
+def test_block_size(block_size):
+    assert_same_bits(sweep(**CHAOTIC, block_size=block_size).compute(), sweep(**CHAOTIC).compute())
+
+
+def test_company_in_the_pass():
+    more = {
+        "observables": ["cos(12*pi*x)", "sin(pi*x)", "sin(2*pi*x)"],
+        "frequencies": [0, "golden", "1/3"],
+        "iterations": [1, 700, 4099, 5000],
+    }
+    alone = sweep(**CHAOTIC).compute()
+    together = sweep(**CHAOTIC | more).sel(
+        {name: alone[name] for name in ("observable", "frequency", "iterations")}
+    )
+    assert_same_bits(together.compute(), alone)
+
+
+def test_pausing_as_often_as_possible():
+    assert raw_sums(EVERY_FUNCTION, seconds=0).tobytes() == raw_sums(EVERY_FUNCTION).tobytes()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="compiles for other x86 CPUs")
+@pytest.mark.parametrize(
+    ("cpu", "features"), [("haswell", HASWELL), ("x86-64", "")], ids=["haswell", "no-fma"]
+)
+def test_another_cpu(cpu, features):
+    assert answer(elsewhere(NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)) == fingerprint()
+
+
+def test_processes_that_fill_one_cache_and_then_find_it_damaged(tmp_path):
+    racing = [elsewhere(HTA_CACHE_DIR=str(tmp_path)) for _ in range(3)]
+    assert [answer(process) for process in racing] == [fingerprint()] * 3
+    stored = list(tmp_path.glob("**/*.nbc"))
+    assert len(stored) == 2
+    for file in stored:
+        file.write_bytes(file.read_bytes()[:100])
+    assert answer(elsewhere(HTA_CACHE_DIR=str(tmp_path))) == fingerprint()

@@ -1,0 +1,129 @@
+import io
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import LogNorm
+
+import hta
+from tests.studies import HENON, sweep
+
+KINDS = ["map", "phase", "scatter", "polar", "histogram", "convergence"]
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def ds():
+    return sweep(
+        parameters={"eps": [0.06, 0.12]},
+        points={"grid": {"x": 60, "y": 40}},
+        observables=["sin(pi*x)", "cos(2*pi*y)"],
+        frequencies=[0, "1/2", "1/3"],
+        iterations=[10, 100, 1000],
+    ).compute()
+
+
+def test_a_map_shows_the_selected_values_with_x_across(ds):
+    select = {"observable": "sin πx", "frequency": ["1/3", 0.5]}
+    figure = hta.plot(ds, kind="map", select=select, panels=["eps", "frequency"])
+    *panels, _ = figure.axes
+    assert [panel.get_subplotspec().colspan.start for panel in panels] == [0, 1, 0, 1]
+    assert panels[2].get_title() == r"${\varepsilon} = 0.12$, $\omega = 1/3$"
+    (image,) = panels[2].images
+    expected = ds.h.sel(eps=0.12, observable="sin(pi*x)", frequency="1/3", iterations=1000)
+    np.testing.assert_array_equal(image.get_array(), expected.clip(min=1e-6))
+    assert (image.origin, image.norm.vmin, image.norm.vmax) == ("lower", 1e-6, 1)
+    np.testing.assert_allclose(image.get_extent(), [0, 1, 0, 1], atol=1e-15)
+
+
+def test_the_plain_average_gets_a_linear_scale_of_its_own(ds):
+    figure = hta.plot(ds.isel(eps=0, observable=0))
+    assert [isinstance(axis.images[0].norm, LogNorm) for axis in figure.axes[:3]] == [
+        False,
+        True,
+        True,
+    ]
+    assert len(figure.axes) == 5
+
+
+def test_a_histogram_counts_every_start(ds):
+    part = ds.isel(eps=1, observable=0, frequency=2)
+    (axis,) = hta.plot(part, kind="histogram", curves="iterations", limits=[1e-9, 1], bins=18).axes
+    for patch, h in zip(axis.patches, part.h, strict=True):
+        counts, _ = np.histogram(h, np.geomspace(1e-9, 1, 19))
+        np.testing.assert_allclose(patch.get_data().values, counts / h.size / 0.5)
+
+
+def test_scatter_and_polar_put_each_start_in_its_place(ds):
+    part = ds.isel(eps=1, frequency=2, iterations=-1)
+    up, across = (np.log10(part.h.values[::-1]).reshape(2, -1) + 9) / 10
+    radius, angle = across, part.phase.values[0].ravel()
+    places = {
+        "scatter": (part, up, across),
+        "polar": (
+            part.isel(observable=0),
+            (1 + radius * np.sin(angle)) / 2,
+            (1 + radius * np.cos(angle)) / 2,
+        ),
+    }
+    for kind, (data, y, x) in places.items():
+        counts = (
+            hta.plot(data, kind=kind, limits=[1e-9, 10]).axes[0].child_axes[0].images[0].get_array()
+        )
+        np.testing.assert_array_equal(
+            counts, np.histogram2d(y, x, len(counts), [[0, 1], [0, 1]])[0]
+        )
+
+
+def test_convergence_has_a_curve_per_start_and_its_guides(ds):
+    part = ds.isel(eps=1, observable=0, frequency=2, x=[3, 30], y=14)
+    *curves, guide = hta.plot(part, kind="convergence", guides="-1/2").axes[0].lines
+    np.testing.assert_array_equal([curve.get_ydata() for curve in curves], part.h.T)
+    assert guide.get_ydata()[1] / guide.get_ydata()[0] == pytest.approx(0.1)
+
+
+def test_other_axes_lines_and_dots(ds):
+    part = ds.isel(eps=0, observable=0)
+    scan = hta.plot(part, select={"x": 0.5}, axes=["frequency", "y"]).axes[0]
+    assert scan.collections[0].get_array().shape == (40, 3)
+    assert len(hta.plot(part.isel(frequency=1, x=3)).axes[0].lines[0].get_xdata()) == 40
+    dots = sweep(points={"random": 50})
+    np.testing.assert_array_equal(
+        hta.plot(dots).axes[0].collections[0].get_offsets(), np.c_[dots.x, dots.y]
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*left the finite numbers")
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("window", [[-0.1, 0.1], [5, 6]], ids=["zero", "escaped"])
+def test_nothing_to_show_still_draws(kind, window):
+    points = {"grid": {"x": 2, "y": 2}, "within": {"x": window, "y": window}}
+    data = sweep(
+        system=HENON, parameters={}, points=points, observables=["0", "0*x"], iterations=[50, 99]
+    ).compute()
+    assert not (data.h > 0).any()
+    hta.plot(data, kind=kind).savefig(picture := io.BytesIO(), dpi=30)
+    assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_labels_stay_text():
+    label = r"$\nonsense{ <b> $"
+    data = sweep(observables={label: "x", "plain": "y"})
+    figure = hta.plot(
+        data, kind="histogram", panels="observable", title=label, annotations={label: 0.1}
+    )
+    assert figure.axes[0].get_title() == figure.get_suptitle() == label.replace("$", r"\$")
+
+
+@pytest.mark.parametrize(
+    "keys", [{"kind": "mpa"}, {"select": {"eps": 0.5}}, {"panels": "eta"}, {"kind": "convergence"}]
+)
+def test_bad_keys(ds, keys):
+    with pytest.raises(hta.ConfigError):
+        hta.plot(ds, **keys)

@@ -1,0 +1,149 @@
+"""The command line, and plain Snakemake."""
+
+import base64
+import contextlib
+import os
+import pty
+import re
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+
+import hta
+from tests.studies import BIN, ROOT, Folder
+
+CONFIG = """\
+sweeps:
+  mine: {system: standard, parameters: {eps: 0.1}, points: {grid: {x: 50, y: 50}},
+         observables: x, frequencies: 1/2, iterations: 10}
+"""
+SNAKEMAKE = (BIN / "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "1")
+
+
+def test_init_never_overwrites(tmp_path):
+    study = Folder(tmp_path)
+    study.hta("init", "new/place", "--paper")
+    assert "fig13" in (written := (tmp_path / "new/place/config.yaml").read_text())
+    assert "exists" in study.hta("init", "new/place", status=1)
+    assert (tmp_path / "new/place/config.yaml").read_text() == written
+
+
+def test_version_and_help(tmp_path):
+    study = Folder(tmp_path)
+    assert study.hta("--version") == f"hta {hta.__version__}\n"
+    assert "[-- SNAKEMAKE ARGS]" in study.hta("run", "--help")
+    assert "cannot read 'config.yaml'" in study.hta("run", status=2)
+
+
+@pytest.mark.parametrize("command", ["run", "check"])
+def test_a_bad_config_is_refused_before_any_heavy_library_loads(tmp_path, command):
+    study = Folder(tmp_path, CONFIG.replace("iterations: 10", "iterations: 0"))
+    output = study.call(sys.executable, "-X", "importtime", BIN / "hta", command, status=2)
+    assert output.endswith(
+        "config.yaml:3: sweeps.mine.iterations[0]: '0' is not a whole number from 1 to 1,000,000,000,000,000\n"
+    )
+    assert not re.search(r"\| +(numba|dask|xarray|matplotlib|snakemake|netCDF4)$", output, re.M)
+    assert not study.results.exists()
+
+
+def test_a_result_too_large_for_the_disk(tmp_path):
+    study = Folder(
+        tmp_path, CONFIG.replace("50", "3e5").replace("1/2", "{from: 0, to: 1, count: 9000}")
+    )
+    assert re.search(
+        r"config.yaml.*results need about .* PB, but that disk has", study.hta("run", status=2)
+    )
+
+
+def test_check_counts_the_paper_and_computes_nothing(tmp_path):
+    study = Folder(tmp_path)
+    output = study.hta("check", ROOT / "config.yaml")
+    assert re.search(r"kicks +5 +640,000 +9.60e\+10", output)
+    assert "warning" not in output
+    assert not study.results.exists()
+
+
+@pytest.mark.parametrize(("factor", "warned"), [("0.3", True), ("-1", False)])
+def test_check_warns_of_a_map_that_does_not_preserve_volume(tmp_path, factor, warned):
+    system = f"{{variables: {{x: real, y: real}}, map: {{x: 1 - 1.4*x^2 + y, y: {factor}*x}}}}"
+    study = Folder(
+        tmp_path,
+        f"sweeps:\n  a: {{system: {system}, points: {{list: [0, 0]}}, observables: x, frequencies: 0, iterations: 1}}",
+    )
+    assert ("determinant is -0.3 " in study.hta("check")) == warned
+
+
+def test_plain_snakemake_runs_another_study_instead_of_the_paper(tmp_path):
+    study = Folder(tmp_path, CONFIG)
+    # Without the profile each job is a process of its own; and the cache cannot be written.
+    study.environment["HTA_CACHE_DIR"] = str(tmp_path / "config.yaml" / "cache")
+    study.call(
+        *SNAKEMAKE,
+        "--workflow-profile",
+        "none",
+        "--configfile",
+        "config.yaml",
+        "--config",
+        "preview=true",
+    )
+    made = {str(path.relative_to(study.results)) for path in study.results.glob("*/[df]*/*")}
+    assert made == {
+        "preview/datasets/mine.nc",
+        "preview/figures/mine.png",
+        "preview/figures/mine.pdf",
+    }
+    assert xr.load_dataset(study.results / "preview/datasets/mine.nc").h.shape[-2:] == (10, 10)
+    study.edit("eps", "esp")
+    output = study.call(*SNAKEMAKE, "--configfile", "config.yaml", status=2)
+    assert "did you mean 'eps'" in output
+    assert "Traceback" not in output
+
+
+def test_plain_snakemake_plans_the_paper(tmp_path):
+    output = Folder(tmp_path).call(*SNAKEMAKE, "--dry-run", "--quiet", "rules")
+    assert re.search(r"^figure +13$", output, re.M)
+
+
+def test_a_config_from_windows_and_a_warning_of_escapes(tmp_path):
+    study = Folder(tmp_path)
+    system = "{variables: {x: real}, map: {x: x^2}}"
+    text = f"# é\r\nsweeps:\r\n  a: {{system: {system}, points: {{list: [0.5, 2, 3]}}, observables: x, frequencies: 0, iterations: 20}}"
+    (tmp_path / "my study.yaml").write_bytes(text.encode("utf-16"))
+    output = study.hta("run", "my study.yaml", "--", "--keep-going")
+    assert output.count("2 of 3 orbits left the finite numbers") == 1
+    assert study.dataset("a").h.values.ravel()[0] == pytest.approx(
+        sum(0.5**2**k for k in range(20)) / 20
+    )
+    assert (study.results / "figures/a.png").exists()
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
+    Folder(tmp_path, CONFIG.replace("10}", "4e5}") + "cluster: {block_size: 256}\nfigures: {}\n")
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(
+        [BIN / "hta", "run", "-c1"], cwd=tmp_path, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        os.close(theirs)
+        screen = b""
+        with contextlib.suppress(OSError):  # how Linux ends a terminal's output
+            while more := os.read(ours, 4096):
+                screen += more
+        os.close(ours)
+    assert process.returncode == 0
+    assert re.search(r"all orbits.*━.*\d+%.*\d+ s left", screen.decode())
+
+
+def test_the_report_holds_figures_captions_and_parameters_as_text(tmp_path):
+    caption = "</script><img src=x onerror=alert(1)> {{ 7*7 }} `a <b>`_ $HOME"
+    study = Folder(tmp_path, CONFIG + f"figures:\n  one: {{caption: '{caption}'}}\n")
+    assert "first do: hta run" in study.hta("report", status=1)
+    study.hta("run")
+    study.hta("report")
+    page = (study.results / "report.html").read_text()
+    assert base64.b64encode((study.results / "figures/one.png").read_bytes()).decode() in page
+    assert "&lt;/script&gt;&lt;img src=x onerror=alert(1)&gt; {{ 7*7 }}" in page
+    assert "<img src=x" not in page
+    assert "50 " in page[page.index("<strong>starts") :][:60]
+    assert not re.search(r"<(script|link)[^>]* (src|href)=\"http", page)

@@ -1,0 +1,107 @@
+"""Kills, second runs and full disks."""
+
+import errno
+import fcntl
+import os
+import re
+import signal
+import socket
+import sys
+
+import numpy as np
+import pytest
+
+from hta.store import lock
+from tests.studies import BIN, Folder, assert_same_bits, sweep, wait_for
+
+CONFIG = """\
+cluster: {block_size: 640}
+sweeps:
+  a:
+    system: standard
+    parameters: {eps: 0.3}
+    points: {random: 12800}
+    observables: sin(pi*x)
+    frequencies: [1/3, golden]
+    iterations: 2e5
+figures: {}
+"""
+KEYS = {"parameters": {"eps": 0.3}, "frequencies": ["1/3", "golden"]}
+RUN = (BIN / "hta", "run", "--cores", "1")
+
+
+def checkpoints(study):
+    return sorted(study.results.glob(".state/checkpoints/**/*.npz"))
+
+
+def saved_steps(study):
+    total = 0
+    for path in checkpoints(study):
+        with np.load(path) as saved:
+            total += int(saved["step"]) * saved["values"].shape[1]
+    return total
+
+
+def test_every_way_of_stopping_keeps_the_finished_blocks(tmp_path):
+    study = Folder(tmp_path, CONFIG)
+    for stop in (signal.SIGKILL, signal.SIGTERM, signal.SIGINT):
+        before = saved_steps(study)
+        with study.start(*RUN) as process:
+            wait_for(lambda: saved_steps(study) > before + 640 * 200_000)  # noqa: B023
+            process.send_signal(stop)
+            assert process.wait(60) != 0
+        assert "Traceback" not in study.output(process)
+        assert not (study.results / "datasets/a.nc").exists()
+    damaged = checkpoints(study)[0]
+    kept = saved_steps(study) - 640 * 200_000
+    damaged.write_bytes(damaged.read_bytes()[:-50])
+    study.edit("block_size: 640", "block_size: 1000")
+    assert study.run()[1] == 12_800 * 200_000 - kept
+    assert_same_bits(
+        study.dataset("a"), sweep(**KEYS, points={"random": 12_800}, iterations=2e5).compute()
+    )
+    assert not checkpoints(study)
+
+
+def test_a_very_long_orbit_is_saved_on_the_way_and_a_second_run_is_refused(tmp_path):
+    study = Folder(tmp_path, CONFIG.replace("12800", "2").replace("2e5", "1e12"))
+    with study.start(*RUN) as process:
+        wait_for(lambda: list(study.results.glob("logs/average/a/*")))
+        assert f"another run (process {process.pid} " in study.hta("run", status=1)
+        reached = wait_for(lambda: saved_steps(study))
+    (log,) = study.results.glob("logs/average/a/*")
+    log.unlink()
+    with study.start(*RUN) as process:
+        wait_for(lambda: log.exists() and "block(s)" in log.read_text())
+        wait_for(lambda: saved_steps(study) > reached)
+    # Had it begun again, one leg would have brought it no further than the first did.
+    assert saved_steps(study) > reached
+    assert re.search(r"0% done, \d+ (h|d) left", log.read_text() + study.output(process))
+
+
+@pytest.mark.parametrize(("limit", "where"), [(20_000, "checkpoints"), (300_000, "runs")])
+def test_a_full_disk_is_named_and_leaves_nothing_partial(tmp_path, limit, where):
+    """A limit on the size of files makes writes fail as a full disk does, without root."""
+    study = Folder(tmp_path, CONFIG.replace("2e5", "10"))
+    code = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit})); from hta.cli import app; app()"
+    output = study.call(sys.executable, "-B", "-c", code, "run", status=1)
+    assert re.search(rf"cannot write \S*{where}.*disk or your quota full", output)
+    assert not list(study.results.glob("runs/a/*")) + list(study.results.glob("datasets/*"))
+    assert study.run()[1] == (128_000 if where == "checkpoints" else 0)
+    assert_same_bits(
+        study.dataset("a"), sweep(**KEYS, points={"random": 12_800}, iterations=10).compute()
+    )
+
+
+def test_a_file_system_without_locks(tmp_path, monkeypatch):
+    def unsupported(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    path = tmp_path / "lock"
+    path.write_text(f"{socket.gethostname()} {os.getppid()}\n")
+    with pytest.raises(lock.LockedError), lock.holding(path):
+        pass
+    path.write_text(f"{socket.gethostname()} {2**22 + 1}\n")
+    with lock.holding(path):
+        assert path.read_text().split()[1] == str(os.getpid())
