@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Study:
+    path: Path
     results: Path
     cluster: ClusterModel
     sweeps: dict[str, Sweep]
@@ -43,7 +44,7 @@ def load_study(path: Path, preview: bool = False, text: str | None = None) -> St
     document = Document()
     try:
         document = read_yaml(read_text(path, limits.CONFIG_BYTES) if text is None else text)
-        study = _build(document, path.absolute().parent, preview)
+        study = _build(document, path, preview)
     except ConfigError as error:
         found = [
             replace(
@@ -85,8 +86,8 @@ def _section(
     return built
 
 
-def _build(document: Document, folder: Path, preview: bool) -> Study:
-    problems = Problems()
+def _build(document: Document, path: Path, preview: bool) -> Study:
+    problems, folder = Problems(), path.absolute().parent
     problems.found += document.problems
     if document.data is None:
         raise ConfigError("the config is empty; `hta init` writes one to start from")
@@ -130,6 +131,7 @@ def _build(document: Document, folder: Path, preview: bool) -> Study:
     if results.parts[:1] == ("~",):
         results = results.expanduser()
     return Study(
+        path,
         results / "preview" if preview else results,
         cluster,
         whole,

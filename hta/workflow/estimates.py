@@ -62,7 +62,7 @@ def check_disk(plan: Plan) -> None:
             f"the results need about {size(needed)}, but that disk has {size(free)} free; "
             "use fewer starts or values, or another folder"
         )
-        raise ConfigError(Problem(cause, ("results",)))
+        raise ConfigError(Problem(cause, ("results",), str(plan.study.path)))
 
 
 def size(count: float) -> str:

@@ -95,7 +95,7 @@ def test_plain_snakemake_runs_another_study_instead_of_the_paper(tmp_path):
         "preview/figures/mine.pdf",
     }
     assert xr.load_dataset(study.results / "preview/datasets/mine.nc").h.shape[-2:] == (10, 10)
-    study.edit("eps", "esp")
+    study.edit("{eps", "{esp")
     output = study.call(*SNAKEMAKE, "--configfile", "config.yaml", status=2)
     assert "did you mean 'eps'" in output
     assert "Traceback" not in output

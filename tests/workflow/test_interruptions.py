@@ -7,6 +7,7 @@ import re
 import signal
 import socket
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -53,8 +54,10 @@ def test_every_way_of_stopping_keeps_the_finished_blocks(tmp_path):
         assert "Traceback" not in study.output(process)
         assert not (study.results / "datasets/a.nc").exists()
     damaged = checkpoints(study)[0]
-    kept = saved_steps(study) - 640 * 200_000
-    damaged.write_bytes(damaged.read_bytes()[:-50])
+    contents = damaged.read_bytes()
+    damaged.unlink()
+    kept = saved_steps(study)
+    damaged.write_bytes(contents[:-50])
     study.edit("block_size: 640", "block_size: 1000")
     assert study.run()[1] == 12_800 * 200_000 - kept
     assert_same_bits(
@@ -68,15 +71,17 @@ def test_a_very_long_orbit_is_saved_on_the_way_and_a_second_run_is_refused(tmp_p
     with study.start(*RUN) as process:
         wait_for(lambda: list(study.results.glob("logs/average/a/*")))
         assert f"another run (process {process.pid} " in study.hta("run", status=1)
-        reached = wait_for(lambda: saved_steps(study))
+        wait_for(lambda: re.search(r"a: 0% done, \d+ (h|d) left", study.output(process)))
+    reached = saved_steps(study)
     (log,) = study.results.glob("logs/average/a/*")
     log.unlink()
     with study.start(*RUN) as process:
         wait_for(lambda: log.exists() and "block(s)" in log.read_text())
-        wait_for(lambda: saved_steps(study) > reached)
-    # Had it begun again, one leg would have brought it no further than the first did.
-    assert saved_steps(study) > reached
-    assert re.search(r"0% done, \d+ (h|d) left", log.read_text() + study.output(process))
+        time.sleep(1)
+        process.terminate()
+        process.wait(60)
+    # Had it begun again, this short run would have saved an earlier step over the later one.
+    assert saved_steps(study) > reached > 0
 
 
 @pytest.mark.parametrize(("limit", "where"), [(20_000, "checkpoints"), (300_000, "runs")])
