@@ -39,6 +39,14 @@ def sweep(**changes):
     return hta.sweep(**(STANDARD | changes))
 
 
+def one_sweep(system, points, iterations=1):
+    """A config's text."""
+    return (
+        f"sweeps:\n  a: {{system: {system}, points: {points},\n"
+        f"      observables: x, frequencies: 0, iterations: {iterations}}}\n"
+    )
+
+
 def assert_same_bits(found, expected):
     assert set(found.data_vars) == set(expected.data_vars)
     for name in expected.data_vars:

@@ -117,13 +117,13 @@ class _Reader:
             cause = f"more than {limits.CONFIG_VALUES:,} values, counting each use of an alias"
             raise ConfigError(Problem(cause, key[:1], line=line))
 
-    def text_of(self, node: ScalarNode, key: Key) -> str:
+    def text_of(self, node: Node, key: Key) -> str:
         if UNREADABLE in node.value or re.search("[\ud800-\udfff]", node.value):
             self.complain("this text is not UTF-8; save the file as UTF-8", key, node)
         value = node.value.encode(errors="replace").decode().strip()
         return re.sub(r"^[“„‘](.*)[”“’]$", r"\1", value)
 
-    def scalar(self, node: ScalarNode, key: Key) -> Any:
+    def scalar(self, node: Node, key: Key) -> Any:
         value, kind = self.text_of(node, key), str(node.tag).rpartition(":")[2]
         if kind == "null":
             return None

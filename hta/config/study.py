@@ -1,6 +1,5 @@
 """Read a whole config, and report everything that is wrong with it at once."""
 
-import importlib.util
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -109,13 +108,6 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
         if (jobs := jobs + len(sweep.parameters.points)) > limits.JOBS:
             raise ConfigError(
                 f"with this sweep the study exceeds the limit of {limits.JOBS:,} jobs"
-            )
-        if sweep.analyses.partition and not importlib.util.find_spec("sklearn"):
-            raise ConfigError(
-                Problem(
-                    "partition needs scikit-learn: install hta with its partition extra",
-                    ("analyses",),
-                )
             )
         return replace(sweep, points=sweep.points.preview()) if preview else sweep
 

@@ -1,5 +1,6 @@
 """A sweep, checked and expanded."""
 
+import importlib.util
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,6 +67,13 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
     for name, expand in (("frequencies", frequency_values), ("iterations", iteration_values)):
         with problems.at(name):
             parts[name] = expand(keys[name]) if name in keys else None
+    if parts["analyses"] and parts["analyses"].model_dump(exclude_none=True):
+        if min(parts.get("iterations") or [2]) < 2:
+            problems.add("analyses compare an orbit's halves, so they need 2 or more", "iterations")
+        if parts["analyses"].partition and not importlib.util.find_spec("sklearn"):
+            problems.add(
+                "partition needs scikit-learn: install hta with its partition extra", "analyses"
+            )
     system = None
     with problems.at("system"):
         if isinstance(keys.get("system"), Mapping):

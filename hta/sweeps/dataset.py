@@ -13,12 +13,14 @@ from dask.base import tokenize
 from dask.task_spec import Task
 from ruamel.yaml import YAML
 
+from hta.analysis.regime import REGIMES
 from hta.config.points import Points
 from hta.config.sweep import Sweep
 from hta.formulas.tree import text
 from hta.kernel.factors import smooth_total
 from hta.kernel.quantities import rows_of
 from hta.sweeps.blocks import cut
+from hta.sweeps.parts import partitioned
 from hta.sweeps.request import quantities_of
 from hta.sweeps.starts import Block, free_values
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
@@ -27,9 +29,28 @@ from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 Rows = Callable[[list[str]], da.Array]
 
 _CASES = ("observable", "frequency", "iterations")
+_ELSEWHERE = "-1 where the orbit does not resonate"
 _VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     "h": (_CASES, {"long_name": "modulus of the harmonic time average"}),
     "phase": (_CASES, {"long_name": "phase of the harmonic time average", "units": "radian"}),
+    "regime": (
+        _CASES[1:],
+        {
+            "long_name": "regime of the orbit",
+            "flag_values": np.arange(len(REGIMES), dtype=np.int8),
+            "flag_meanings": " ".join(REGIMES),
+            "comment": "-1 where the orbit escaped",
+        },
+    ),
+    "period": (
+        _CASES[2:],
+        {
+            "long_name": "period of the orbit's set",
+            "comment": "1 for other regular orbits, 0 for chaos, -1 where the orbit escaped",
+        },
+    ),
+    "part": (_CASES[1:], {"long_name": "part of the periodic partition", "comment": _ELSEWHERE}),
+    "piece": (_CASES[1:], {"long_name": "piece within the part", "comment": _ELSEWHERE}),
 }
 
 
@@ -89,13 +110,23 @@ def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:
 
 def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
     """The lazy dataset of a sweep."""
-    labels = {group: rows_of(quantities) for group, quantities in quantities_of(sweep).items()}
-    arrays = _averages(sweep, rows(labels["sums"]))
+    groups = quantities_of(sweep)
+    arrays = _averages(sweep, rows(rows_of(groups["sums"])))
+    for name, kind in (("regime", np.int8), ("period", np.int16)):
+        if name in groups:
+            verdicts = rows(rows_of(groups[name]))
+            arrays[name] = da.where(da.isnan(verdicts), -1, verdicts).astype(kind)
+    if options := sweep.analyses.partition:
+        cases = [partitioned(one, options, rows) for one in groups["partition"]]
+        for index, name in enumerate(("part", "piece")):
+            arrays[name] = da.stack([case[..., index, :] for case in cases], axis=-2).rechunk(
+                {-2: -1}
+            )
     coordinates = _coordinates(sweep)
     variables = {}
     for name, array in arrays.items():
-        cases, attributes = _VARIABLES[name]
-        shape = tuple(len(coordinates[case][1]) for case in cases)
+        along, attributes = _VARIABLES[name]
+        shape = tuple(len(coordinates[case][1]) for case in along)
         array = array.map_blocks(
             functools.partial(_unfold, shape=shape),
             chunks=(*array.chunks[:-2], *((size,) for size in shape), array.chunks[-1]),
@@ -104,7 +135,7 @@ def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
         )
         array = array.reshape(*array.shape[:-1], *sweep.points.shape.values(), merge_chunks=True)
         variables[name] = (
-            [*sweep.parameters.swept, *cases, *sweep.points.shape],
+            [*sweep.parameters.swept, *along, *sweep.points.shape],
             array,
             attributes,
         )

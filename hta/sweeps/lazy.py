@@ -141,7 +141,7 @@ def _warning_of_escapes(values: da.Array, row: int) -> da.Array:
     def total(counts: np.ndarray, **options: Any) -> int:
         return _warn(counts.sum(), orbits)
 
-    # As the last step of a reduction it runs once; mapped over the sum it would fuse into each chunk.
+    # A reduction's last step runs once; a function mapped over a sum would fuse into each chunk.
     orbits = escaped.size
     warned = da.reduction(escaped, np.sum, total, combine=np.sum, dtype=int, meta=np.array(0))
     return values.map_blocks(_after, warned, meta=values._meta)

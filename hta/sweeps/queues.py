@@ -121,8 +121,8 @@ class _Keeper(threading.Thread):
         self.started = started
         if self.waiting_since and time.monotonic() > self.waiting_since + self.settings.timeout:
             raise RunError(
-                f"queue jobs started, but no worker reached {self.cluster.scheduler_address} within "
-                f"{self.settings.timeout:g} s. The likely cause is the network interface: set "
-                "cluster.options.interface to one that the nodes share, such as ib0. The jobs' "
-                f"logs are in {self.cluster.new_spec['options']['log_directory']}"
+                f"queue jobs started, but no worker reached {self.cluster.scheduler_address} "
+                f"within {self.settings.timeout:g} s. The likely cause is the network "
+                "interface: set cluster.options.interface to one that the nodes share, such as "
+                f"ib0. The jobs' logs are in {self.cluster.new_spec['options']['log_directory']}"
             )

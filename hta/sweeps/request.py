@@ -2,6 +2,12 @@
 
 import itertools
 
+from hta.analysis.halves import Halves
+from hta.analysis.partition import Signature
+from hta.analysis.period import Period
+from hta.analysis.probes import probes_of
+from hta.analysis.regime import Regime
+from hta.config.models import RegimeModel
 from hta.config.sweep import Sweep
 from hta.kernel.factors import fixed_point
 from hta.kernel.passes import Pass
@@ -12,7 +18,19 @@ def quantities_of(sweep: Sweep) -> dict[str, list[Quantity]]:
     """For each group of dataset variables, its quantities in the order of its dimensions."""
     frequencies = list(map(fixed_point, sweep.frequencies.values()))
     cases = itertools.product(sweep.observables.values(), frequencies, sweep.iterations)
-    return {"sums": [Sum(*case, sweep.weighting) for case in cases]}
+    groups: dict[str, list[Quantity]] = {"sums": [Sum(*case, sweep.weighting) for case in cases]}
+    analyses, probes = sweep.analyses, probes_of(sweep.system)
+    digits = (analyses.regime or RegimeModel()).digits
+    halves = [Halves(probes, iterations, digits) for iterations in sweep.iterations]
+    if analyses.regime:
+        groups["regime"] = [Regime(each, frequency) for frequency in frequencies for each in halves]
+    if analyses.period:
+        groups["period"] = [Period(each, analyses.period.max) for each in halves]
+    if analyses.partition:
+        groups["partition"] = [
+            Signature(each, frequency) for frequency in frequencies for each in halves
+        ]
+    return groups
 
 
 def distinct_quantities(sweep: Sweep) -> list[Quantity]:

@@ -20,7 +20,7 @@ def free_values(points: Points, block: Block) -> np.ndarray:
     if points.grid:
         cells = np.unravel_index(np.arange(first, last), tuple(points.grid.values()), order="F")
         return np.array([points.centres(*axis) for axis in zip(points.grid, cells, strict=True)])
-    # The raw stream, unlike a Generator's methods, is promised to stay the same across NumPy releases.
+    # NumPy promises a stable raw stream, but not stable Generator methods.
     stream = np.random.PCG64(points.seed).advance(first * len(points.free))
     unit = (stream.random_raw((last - first, len(points.free))).T >> np.uint64(11)) * 2.0**-53
     low, high = np.array([points.windows[name] for name in points.free]).T[:, :, None]

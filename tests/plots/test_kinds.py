@@ -127,3 +127,40 @@ def test_labels_stay_text():
 def test_bad_keys(ds, keys):
     with pytest.raises(hta.ConfigError):
         hta.plot(ds, **keys)
+
+
+@pytest.fixture(scope="module")
+def analysed():
+    keys = {
+        "parameters": {"eps": [0.12, 0.24]},
+        "points": {"grid": {"x": 30, "y": 30}},
+        "iterations": 5000,
+    }
+    return sweep(**keys, analyses=["regime", "period", "partition"]).compute()
+
+
+@pytest.mark.parametrize(
+    ("kind", "variable", "value", "name"),
+    [
+        ("regime", "regime", 2, "chaotic"),
+        ("period", "period", 3, "3"),
+        ("period", "period", 0, "chaos"),
+        ("partition", "part", -1, "none"),
+    ],
+)
+def test_a_category_has_the_colour_that_the_legend_says(analysed, kind, variable, value, name):
+    figure = hta.plot(analysed, kind=kind)
+    (legend,), (image,) = figure.legends, figure.axes[0].images
+    (colour,) = (
+        patch.get_facecolor() for patch in legend.get_patches() if patch.get_label() == name
+    )
+    painted = np.isclose(image.to_rgba(image.get_array()), colour).all(axis=-1)
+    np.testing.assert_array_equal(painted, analysed[variable][0].squeeze() == value)
+    assert painted.any()
+
+
+def test_share(analysed):
+    (line,) = hta.plot(analysed, kind="share", regime="resonating").axes[0].lines
+    np.testing.assert_allclose(
+        line.get_xydata(), np.c_[analysed.eps, (analysed.regime == 1).mean(["x", "y"]).squeeze()]
+    )

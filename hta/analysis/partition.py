@@ -1,0 +1,138 @@
+"""The periodic partition: group the resonating starts by their averages of several probes.
+
+The moduli are constant along an orbit and vary continuously across a chain of islands, so a chain
+is a connected set in their space. Blocks are first reduced to the cells that they occupy there,
+which makes the clustering small, and independent of how the starts were cut into blocks.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from hta.analysis.halves import Halves
+from hta.analysis.regime import RESONATING, Regime
+from hta.config.models import PartitionModel
+from hta.kernel.factors import TURN
+from hta.kernel.quantities import Sums, Term
+
+_MOST_PIECES = 10_000
+_UNITS = 2**24  # Phases are summed as integers, whose sum does not depend on its order.
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Each smooth probe's average at 0 and at ω, then the peaked one's; NaN unless resonating."""
+
+    halves: Halves
+    frequency: int
+
+    @property
+    def iterations(self) -> int:
+        return self.halves.iterations
+
+    @property
+    def _averages(self) -> list[tuple[Any, int]]:
+        smooth, peaked = self.halves.probes.smooth, self.halves.probes.peaked
+        return [(probe, f) for f in (0, self.frequency) for probe in smooth] + [
+            (peaked, self.frequency)
+        ]
+
+    @property
+    def rows(self) -> list[str]:
+        count = 3 * len(self.halves.probes.smooth) + 2
+        return [f"signature {i}|{self.frequency:032x}|{self.halves.key}" for i in range(count)]
+
+    @property
+    def terms(self) -> list[Term]:
+        return [term for average in self._averages for term in self.halves.terms(*average)]
+
+    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
+        means = np.array([sum(self.halves.averages(sums, *one)) * 0.5 for one in self._averages])
+        plain, harmonic = np.split(means, [len(self.halves.probes.smooth)])
+        regime = Regime(self.halves, self.frequency).reduce(sums, state)
+        return np.where(regime == RESONATING, [*plain.real, *harmonic.real, *harmonic.imag], np.nan)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Occupied cells, with their starts' count and the sum of each probe's phase times q."""
+
+    places: np.ndarray
+    counts: np.ndarray
+    phases: np.ndarray
+
+
+@dataclass(frozen=True)
+class Partition:
+    """From signatures to labels: `occupy` each block, `fit` once, and `assign` each block."""
+
+    frequency: int
+    options: PartitionModel
+
+    @property
+    def _fraction(self) -> Fraction:
+        """ω as p/q, if it is such a fraction; otherwise a set has a single piece."""
+        exact = Fraction(self.frequency, TURN)
+        near = exact.limit_denominator(_MOST_PIECES)
+        return near if abs(near - exact) < 1e-15 else Fraction(0)
+
+    def _read(self, signatures: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Which starts resonate, their cells, and their complex averages."""
+        rows = signatures.reshape(-1, signatures.shape[-1])
+        chosen = ~np.isnan(rows[0])
+        smooth = (len(rows) - 2) // 3
+        plain, real, imaginary = np.split(rows[:, chosen].T, [smooth, 2 * smooth + 1], axis=1)
+        moduli = np.sqrt(real * real + imaginary * imaginary)
+        places = np.rint(np.hstack([plain, moduli]) * (4 / self.options.radius)).astype(np.int64)
+        return chosen, places, real + 1j * imaginary
+
+    def occupy(self, signatures: np.ndarray) -> Cells:
+        _, places, averages = self._read(signatures)
+        # The q pieces of a set have phases 2π/q apart, so q times the phase is common to them.
+        common = np.abs(averages) * np.exp(1j * self._fraction.denominator * np.angle(averages))
+        return _merged([Cells(places, np.ones(len(places), np.int64), np.round(common * _UNITS))])
+
+    def fit(self, *blocks: Cells) -> tuple[Cells, np.ndarray]:
+        """All cells, and the part of each; parts are numbered from the largest."""
+        from sklearn.cluster import DBSCAN, KMeans
+
+        cells = _merged(list(blocks))
+        if not len(cells.counts):
+            return cells, np.empty(0, int)
+        if self.options.parts:
+            means = KMeans(min(self.options.parts, len(cells.counts)), n_init=1, random_state=0)
+            labels = means.fit_predict(cells.places, sample_weight=cells.counts)
+        else:
+            labels = DBSCAN(eps=4, min_samples=1, algorithm="kd_tree").fit_predict(cells.places)
+        by_size = np.argsort(-np.bincount(labels, cells.counts), kind="stable")
+        return cells, np.argsort(by_size)[labels]
+
+    def assign(self, signatures: np.ndarray, fitted: tuple[Cells, np.ndarray]) -> np.ndarray:
+        """Two rows: each start's part and its piece, or −1."""
+        (cells, labels), (chosen, places, averages) = fitted, self._read(signatures)
+        result = np.full((2, len(chosen)), -1, np.int32)
+        if chosen.any():
+            _, position = np.unique(np.vstack([cells.places, places]), axis=0, return_inverse=True)
+            part = labels[position[len(labels) :]]
+            totals = np.zeros((labels.max() + 1, averages.shape[1]), complex)
+            np.add.at(totals, labels, cells.phases)
+            # Each part is read with the probe whose phase is strongest and steadiest across it.
+            probe = np.abs(totals).argmax(axis=1)[part]
+            p, q = self._fraction.as_integer_ratio()
+            phase = q * np.angle(averages[np.arange(len(part)), probe]) - np.angle(
+                totals[part, probe]
+            )
+            # One step of the map turns the phase by −2πp/q.
+            result[:, chosen] = part, np.rint(-phase / (2 * np.pi)).astype(int) * pow(p, -1, q) % q
+        return result
+
+
+def _merged(blocks: list[Cells]) -> Cells:
+    places, position = np.unique(np.vstack([b.places for b in blocks]), axis=0, return_inverse=True)
+    counts = np.zeros(len(places), np.int64)
+    phases = np.zeros((len(places), blocks[0].phases.shape[1]), complex)
+    np.add.at(counts, position, np.concatenate([block.counts for block in blocks]))
+    np.add.at(phases, position, np.vstack([block.phases for block in blocks]))
+    return Cells(places, counts, phases)

@@ -1,0 +1,31 @@
+"""The period of each start's set."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hta.plots.categories import DISTINCT, ESCAPED, draw_categories
+from hta.plots.field import sample
+from hta.plots.view import View
+
+
+def draw(figure: Figure, view: View) -> None:
+    fields = [sample(view, panel).period for panel in view.panels]
+    # Colours run out, so the periods that cover most get them.
+    counts = np.bincount(
+        np.concatenate([field.values.ravel() for field in fields]).clip(0), minlength=2
+    )
+    counts[:2] = 0
+    common = sorted(
+        period for period in np.argsort(-counts, kind="stable")[: len(DISTINCT)] if counts[period]
+    )
+    categories = [ESCAPED, ("chaos", "#303030"), ("1", "#f0f0f0")]
+    categories += [*zip(map(str, common), DISTINCT, strict=False), ("other", "#969696")]
+    index = np.full(len(counts) + 1, len(categories) - 1)
+    index[[0, 1, 2, *(period + 1 for period in common)]] = range(len(categories) - 1)
+    draw_categories(
+        figure,
+        view,
+        "period",
+        [field.copy(data=index[field.values + 1]) for field in fields],
+        categories,
+    )

@@ -1,0 +1,44 @@
+"""The partition as a Dask graph: unlike any other value, a start's part depends on all starts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import Task, TaskRef
+
+from hta.analysis.partition import Partition, Signature
+from hta.config.models import PartitionModel
+from hta.kernel.quantities import Quantity
+
+
+def partitioned(
+    signature: Quantity, options: PartitionModel, rows: Callable[[list[str]], da.Array]
+) -> da.Array:
+    """Two rows, part and piece, clustered for each parameter point on its own."""
+    assert isinstance(signature, Signature)
+    partition = Partition(signature.frequency, options)
+    # Two readings, so that rows on disk need not stay in memory until the clusters are known.
+    first, second = rows(signature.rows), rows(signature.rows)
+    name = "parts-" + tokenize(first.name, options.model_dump())
+    graph: dict[Any, Task] = {}
+    for point in np.ndindex(first.shape[:-2]):
+        blocks = [(*point, 0, index) for index in range(first.numblocks[-1])]
+        cells = [
+            Task((f"cells-{name}", *b), partition.occupy, TaskRef((first.name, *b))) for b in blocks
+        ]
+        fitted = Task((f"fit-{name}", *point), partition.fit, *(task.ref() for task in cells))
+        graph |= {task.key: task for task in (*cells, fitted)}
+        for block in blocks:
+            key = (name, *block)
+            graph[key] = Task(key, _assign, partition, TaskRef((second.name, *block)), fitted.ref())
+    readings: list[Any] = [first, second]
+    layers = HighLevelGraph.from_collections(name, graph, dependencies=readings)
+    chunks = (*first.chunks[:-2], (2,), first.chunks[-1])
+    return da.Array(layers, name, chunks, meta=np.empty((0,) * first.ndim, np.int32))
+
+
+def _assign(partition: Partition, signatures: np.ndarray, fitted: Any) -> np.ndarray:
+    return partition.assign(signatures, fitted).reshape(*signatures.shape[:-2], 2, -1)
