@@ -12,6 +12,11 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/results.smk"
 
 
+if study.claims:
+
+    include: "workflow/rules/claims.smk"
+
+
 rule all:
     default_target: True
     localrule: True

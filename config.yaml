@@ -5,6 +5,7 @@
 
 results: results # relative to the working directory
 cluster: {kind: threads} # where blocks run; never affects a value
+claims: true # also write results/claims.md; only for the paper's sweeps
 
 # A sweep is one system and one set of starts. Each of its parameter points is a job, whose one
 # pass over the orbits gives every observable, frequency and iteration count.
@@ -84,7 +85,56 @@ sweeps:
       grid: {x: 50, y: 50, z: 50}
     observables: [sin(4*pi*y)*cos(4*pi*x)*cos(12*pi*z)]
     frequencies: [1/2, 1/3, golden]
+    iterations: [2e4, 2e5]
+
+  # The sweeps from here on are small, and serve only the table of claims.
+  period_two:
+    system: standard
+    parameters: {eps: 0.12}
+    points:
+      list: [[0.5, 0.5], [0.52, 0.51]]
+    observables: [sin(pi*x), sin(2*pi*x), cos(2*pi*x)*cos(2*pi*y)]
+    frequencies: 1/2
+    iterations: 30000
+
+  regimes:
+    system: standard
+    parameters: {eps: [0.12, 0.18, 0.24]}
+    points: {random: 10000}
+    observables: sin(pi*x)
+    frequencies: 1/3
+    iterations: [1e3, 3e4, 1e5]
+    analyses: [regime] # chaotic, resonating or neither
+
+  rotation:
+    system: standard
+    parameters: {eps: [0.06, 0.12, 0.18, 0.24]}
+    points:
+      grid: {y: 1000}
+      within: {y: [0.55, 0.75]} # a window instead of the whole interval
+      fixed: {x: 0.5}
+    observables: y # its plain average is the rotation number
+    frequencies: 0
+    iterations: 30000
+    weighting: smooth # the weighted Birkhoff average
+    analyses: [regime]
+
+  hyperbolic_section: &section
+    system: froeschle
+    parameters: {eps: [0.02, 0.03, 0.04], eta: eps/2}
+    points:
+      grid: {x1: 50, y1: 50}
+      fixed: {x2: 0, y2: 0}
+    observables: cos(2*pi*y1)
+    frequencies: 0
     iterations: 2e5
+    analyses: [regime]
+
+  elliptic_section:
+    <<: *section # the same, but for the keys below
+    points:
+      grid: {x1: 50, y1: 50}
+      fixed: {x2: 0.5, y2: 0}
 
 # `select` keeps some values of a dimension; `panels` and `curves` spread the rest.
 # Of several iteration counts a figure shows the last, unless it selects or spreads them.

@@ -74,7 +74,7 @@ def run(
         list[str] | None,
         typer.Argument(
             metavar="[CONFIG] [-- SNAKEMAKE ARGS]",
-            help="The study's config file, by default ./config.yaml; and after --, arguments for Snakemake.",
+            help="The config, by default ./config.yaml; and after --, arguments for Snakemake.",
         ),
     ] = None,
     preview: Preview = False,

@@ -11,7 +11,6 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-import llvmlite.binding
 import numba
 
 from hta.kernel import lanes
@@ -31,12 +30,11 @@ def compiled(source: str) -> Callable[..., None]:
 @functools.cache
 def _compile(source: str) -> Callable[..., None]:
     # Numba's cache sees neither edits in other files nor races between CPUs, so the name has both.
-    cpu = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     parts = (
         source,
         Path(lanes.__file__).read_text("utf-8"),
         numba.__version__,
-        cpu,
+        lanes.CPU_NAME,
         lanes.CPU_FEATURES,
     )
     name = "hta_kernel_" + hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
-from numba.core import cgutils, codegen
+from numba import types
+from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
 
-CPU_FEATURES: str = (
-    codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-)
+# The target as Numba sees it, with NUMBA_CPU_NAME and NUMBA_CPU_FEATURES taken into account.
+_, CPU_NAME, CPU_FEATURES = cpu_target.target_context.codegen().magic_tuple()
 # Eight registers per value hide the latency of a map step; fewer measured up to 50 % slower.
 WIDTH = 64 if "+avx512f" in CPU_FEATURES else 32
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import dask
 import dask.array as da
-import xarray as xr
 from dask.task_spec import Task
 
 from hta.config.sweep import Sweep

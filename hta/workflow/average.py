@@ -67,7 +67,8 @@ def average(session: Session, job: Job, threads: int, log: Callable[[str], None]
             )
             blocks = checkpoints.blocks(count, size)
             log(
-                f"{count:,} starts in {len(blocks):,} block(s), steps {left.first:,} to {left.work.iterations:,}"
+                f"{count:,} starts in {len(blocks):,} block(s), "
+                f"steps {left.first:,} to {left.work.iterations:,}"
             )
             assignment = drivers.Assignment(
                 left.work, list(job.parameters.values()), blocks, origin, save

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from hta.errors import ConfigError, RunError
-from hta.store.atomic import replacing
+from hta.store.atomic import replacing, write_text
 from hta.store.runs import NETCDF_LOCK
 from hta.store.stamps import Stamp
 from hta.sweeps.drivers import check_stopping
+from hta.version import FORMAT_VERSION
 from hta.workflow import average as averaging
 from hta.workflow.session import Session
 
@@ -79,3 +80,19 @@ def figure(session: Session, name: str, log_path: str) -> None:
             with replacing(output) as draft:
                 save(drawn, draft, output.suffix[1:])
         log(f"drew {source}")
+
+
+def claims(session: Session, log_path: str) -> None:
+    plan, stamp = session.plan, session.plan.claims()
+    with _logging(log_path) as log, _stamping(stamp), contextlib.ExitStack() as stack:
+        import xarray as xr
+
+        from hta.analysis.claims import table
+
+        datasets = {
+            name: stack.enter_context(xr.open_dataset(plan.dataset(name).outputs[0], cache=False))
+            for name in plan.study.sweeps
+        }
+        heading = f"<!-- format_version: {FORMAT_VERSION} -->\n# The paper's claims\n\n"
+        write_text(stamp.outputs[0], heading + table(datasets))
+        log(f"read {len(datasets)} datasets")

@@ -104,9 +104,20 @@ class Plan:
         outputs = tuple(self.results / "figures" / f"{name}.{kind}" for kind in ("png", "pdf"))
         return Stamp(self.state / "stamps" / "figures" / name, canonical(request), outputs)
 
+    def claims(self) -> Stamp:
+        request = {name: digest(self.dataset(name).request) for name in self.study.sweeps}
+        return Stamp(
+            self.state / "stamps" / "claims", canonical(request), (self.results / "claims.md",)
+        )
+
     def stamps(self) -> list[Stamp]:
         """One for each thing that the study is to produce."""
-        return [*map(self.dataset, self.study.sweeps), *map(self.figure, self.study.figures)]
+        claims = [self.claims()] if self.study.claims else []
+        return [
+            *map(self.dataset, self.study.sweeps),
+            *map(self.figure, self.study.figures),
+            *claims,
+        ]
 
     def remainder(self, job: Job) -> Remainder | None:
         """What the job's run file lacks now; None if it lacks nothing."""

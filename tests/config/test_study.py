@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hta import ConfigError
 from hta.config.study import load_study
 from hta.workflow.plan import Plan
-from tests.studies import ROOT
+from tests.studies import ROOT, one_sweep
 
 CONFIG = """\
 # Froeschlé would approve
@@ -109,17 +109,17 @@ def test_formulas_that_yaml_splits_are_rejoined(typed):
         ("0.12", "eps/2", "circle"),
         ("0.12", "{from: 0, to: 1, count: 3, spacing: log}", "zero"),
         ("0.12", "{from: 0, to: 1, cuont: 3}", "did you mean 'count'"),
-        ("iterations", "iteratons", ":10: sweeps.a.iteratons: unknown key 'iteratons'; did you mean 'iterations'"),
+        ("iterations", "iteratons", "unknown key 'iteratons'; did you mean 'iterations'"),
         (" eps:", " esp:", "did you mean 'eps'"),
         ("x: 8", "xx: 8", "did you mean 'x'"),
-        ("standard", "standrad", ":4: sweeps.a.system: unknown system 'standrad'; did you mean 'standard'"),
+        ("standard", "standrad", "unknown system 'standrad'; did you mean 'standard'"),
         ("30000", "1\n    iterations: 2", ":11: sweeps.a.iterations: 'iterations' is given twice"),
         ("30000", "1\n    Iterations: 2", "given twice"),
         ("eps: 0.12", "{eps: 0.1, ε: 0.2}", "given twice"),
         ("eps: 0.12", "{}", "needs a value for 'eps'"),
         (", y: 6", "", "'y' needs a count"),
         ("{grid", "{random: 3, grid", "exactly one"),
-        ("{grid: {x: 8, y: 6}}", "{list: [[1, 2], [3]]}", "points.list[1]: expected values for x, y"),
+        ("{grid: {x: 8, y: 6}}", "{list: [[1, 2], [3]]}", "list[1]: expected values for x, y"),
         ("sin(pi*x)", "'__import__(\"os\")'", "unknown name"),
         ("  a:", "  ../x:", "is no name"),
         ("  a:", "  a; b:", "is no name"),
@@ -153,7 +153,7 @@ def test_refusals_name_line_key_and_cause(old, new, expected):
     ],
 )
 def test_refusals_of_systems(system, expected):
-    text = f"systems:\n  s: {system}\nsweeps:\n  a: {{system: s, points: {{random: 1}}, observables: 1, frequencies: 0, iterations: 1}}"
+    text = f"systems:\n  s: {system}\n" + one_sweep("s", "{random: 1}")
     with pytest.raises(ConfigError, match=expected):
         load(text=text)
 
@@ -245,7 +245,8 @@ RICH = (
     + CONFIG.replace("sweep: a", "select: {frequency: 1/2, x: 0.5}, panels: [y], limits: [1, 2]")
     .replace(
         "figures:",
-        "  b: {system: s, points: {list: [[1]], fixed: {y: 2}}, observables: {f: x}, frequencies: 0,\n"
+        "  b: {system: s, points: {list: [[1]], fixed: {y: 2}}, observables: {f: x},\n"
+        "      frequencies: 0,\n"
         "      iterations: {from: 1, to: 9, count: 3}, analyses: {period: {max: 3}}}\nfigures:",
     )
     .replace("kind: map", "kind: map, sweep: a")

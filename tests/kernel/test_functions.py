@@ -87,7 +87,8 @@ def test_edge_cases_agree_with_numpy():
     x, y = (array.ravel() for array in np.meshgrid(edges, edges))
     expected = {
         "exp(x)": np.exp(x), "log(x)": np.log(x), "tanh(x)": np.tanh(x), "sqrt(x)": np.sqrt(x),
-        "atan2(y, x)": np.arctan2(y, x), "x^y": x**y, "sign(x)": np.sign(x), "floor(x)": np.floor(x),
+        "atan2(y, x)": np.arctan2(y, x), "x^y": x**y,
+        "sign(x)": np.sign(x), "floor(x)": np.floor(x),
         "min(x, y)": np.minimum(x, y), "max(x, log(y))": np.maximum(x, np.log(y)),
         "x < y": x < y, "x <= y": x <= y, "x > y": x > y, "x >= y": x >= y,
         "x == y": x == y, "x != y": x != y,

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import hta
-from tests.studies import BIN, ROOT, Folder
+from tests.studies import BIN, ROOT, Folder, one_sweep
 
 CONFIG = """\
 sweeps:
@@ -42,7 +42,8 @@ def test_a_bad_config_is_refused_before_any_heavy_library_loads(tmp_path, comman
     study = Folder(tmp_path, CONFIG.replace("iterations: 10", "iterations: 0"))
     output = study.call(sys.executable, "-X", "importtime", BIN / "hta", command, status=2)
     assert output.endswith(
-        "config.yaml:3: sweeps.mine.iterations[0]: '0' is not a whole number from 1 to 1,000,000,000,000,000\n"
+        "config.yaml:3: sweeps.mine.iterations[0]: "
+        "'0' is not a whole number from 1 to 1,000,000,000,000,000\n"
     )
     assert not re.search(r"\| +(numba|dask|xarray|matplotlib|snakemake|netCDF4)$", output, re.M)
     assert not study.results.exists()
@@ -70,7 +71,7 @@ def test_check_warns_of_a_map_that_does_not_preserve_volume(tmp_path, factor, wa
     system = f"{{variables: {{x: real, y: real}}, map: {{x: 1 - 1.4*x^2 + y, y: {factor}*x}}}}"
     study = Folder(
         tmp_path,
-        f"sweeps:\n  a: {{system: {system}, points: {{list: [0, 0]}}, observables: x, frequencies: 0, iterations: 1}}",
+        one_sweep(system, "{list: [0, 0]}"),
     )
     assert ("determinant is -0.3 " in study.hta("check")) == warned
 
@@ -109,7 +110,7 @@ def test_plain_snakemake_plans_the_paper(tmp_path):
 def test_a_config_from_windows_and_a_warning_of_escapes(tmp_path):
     study = Folder(tmp_path)
     system = "{variables: {x: real}, map: {x: x^2}}"
-    text = f"# é\r\nsweeps:\r\n  a: {{system: {system}, points: {{list: [0.5, 2, 3]}}, observables: x, frequencies: 0, iterations: 20}}"
+    text = ("# é\n" + one_sweep(system, "{list: [0.5, 2, 3]}", 20)).replace("\n", "\r\n")
     (tmp_path / "my study.yaml").write_bytes(text.encode("utf-16"))
     output = study.hta("run", "my study.yaml", "--", "--keep-going")
     assert output.count("2 of 3 orbits left the finite numbers") == 1

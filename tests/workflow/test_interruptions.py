@@ -88,7 +88,8 @@ def test_a_very_long_orbit_is_saved_on_the_way_and_a_second_run_is_refused(tmp_p
 def test_a_full_disk_is_named_and_leaves_nothing_partial(tmp_path, limit, where):
     """A limit on the size of files makes writes fail as a full disk does, without root."""
     study = Folder(tmp_path, CONFIG.replace("2e5", "10"))
-    code = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit})); from hta.cli import app; app()"
+    code = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
+    code += "; from hta.cli import app; app()"
     output = study.call(sys.executable, "-B", "-c", code, "run", status=1)
     assert re.search(rf"cannot write \S*{where}.*disk or your quota full", output)
     assert not list(study.results.glob("runs/a/*")) + list(study.results.glob("datasets/*"))

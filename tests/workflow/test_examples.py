@@ -1,0 +1,44 @@
+"""Every config that comes with hta, run small."""
+
+import re
+
+import pytest
+
+import hta
+from hta.config.study import load_study
+from tests.studies import ROOT, Folder, assert_same_bits
+
+EXAMPLES = sorted((ROOT / "workflow/examples").glob("*.yaml"))
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_example(tmp_path, path):
+    text = re.sub(r"iterations: \d{5}", "iterations: 2000", path.read_text("utf-8"))
+    study = Folder(
+        tmp_path,
+        re.sub(r"(?<=: )[2-8]00(?=[,}])", "30", text).replace("random: 2000", "random: 30"),
+    )
+    assert "volume" not in study.hta("check")
+    study.hta("run")
+    checked = load_study(tmp_path / "config.yaml")
+    assert {path.stem for path in study.results.glob("figures/*.pdf")} == set(checked.figures)
+    assert not (study.results / "claims.md").exists()
+    name, first = next(iter(checked.sweeps.items()))
+    assert study.dataset(name).h.max() > 0.1
+    if path.stem == "analyses":
+        assert_same_bits(study.dataset(name), hta.sweep(**first.describe()).compute())
+
+
+def test_the_paper_with_few_starts(tmp_path):
+    text = (ROOT / "config.yaml").read_text("utf-8")
+    text = re.sub(r"(?<=: )(800|500|50)(?=[,}])", "4", text).replace(
+        "{x: 4, y: 4}", "{x: 30, y: 30}"
+    )
+    study = Folder(tmp_path, text.replace("18^4", "30").replace("random: 10000", "random: 200"))
+    study.hta("run")
+    assert len(list(study.results.glob("figures/fig??.p[nd][gf]"))) == 26
+    claims = (study.results / "claims.md").read_text("utf-8")
+    assert "not tested" not in claims
+    assert re.search(r"period-3.*π × \(-2/3, 0, 2/3\).*does not hold", claims)
+    assert re.search(r"golden invariant circle.*\| holds", claims)
+    assert study.run() == ({}, 0)
