@@ -17,8 +17,9 @@ from numba.extending import intrinsic, models, register_model
 
 # The target as Numba sees it, with NUMBA_CPU_NAME and NUMBA_CPU_FEATURES taken into account.
 _, CPU_NAME, CPU_FEATURES = cpu_target.target_context.codegen().magic_tuple()
-# Eight registers per value hide the latency of a map step; fewer measured up to 50 % slower.
-WIDTH = 64 if "+avx512f" in CPU_FEATURES else 32
+# A value takes a quarter of the vector registers. On AVX2, half as many lanes left the core waiting
+# for each result, and twice as many spilled: 10 % slower for the Froeschlé map.
+WIDTH = 64 if "+avx512f" in CPU_FEATURES else 16
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)

@@ -45,7 +45,7 @@ class Scale:
         """How far along the axis each value lies."""
         with np.errstate(all="ignore"):
             low, high, place = (np.log10(v) if self.log else v for v in (self.low, self.high, h))
-            return (place - low) / (high - low)
+            return np.asarray((place - low) / (high - low))
 
     def edges(self, bins: int) -> np.ndarray:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, bins + 1)

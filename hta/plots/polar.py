@@ -34,7 +34,8 @@ def draw(figure: Figure, view: View) -> None:
                 va="center",
                 path_effects=[withStroke(linewidth=2, foreground="white")],
             )
-        axis.grid(color="0.5", linewidth=0.3, alpha=0.6)
+        axis.yaxis.grid(color="0.5", linewidth=0.3, alpha=0.6)
+        axis.xaxis.grid(False)  # It would hide the spokes of resonating sets.
         axis.set_xlabel(r"$f^*_\omega$")
 
     def cloud(panel: Part) -> Iterator[tuple[np.ndarray, np.ndarray]]:

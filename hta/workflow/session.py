@@ -44,8 +44,11 @@ class Session:
         self._joining = threading.Lock()
         atexit.register(self.close)
 
-    def open(self, cores: int, jobs_run_here: bool) -> None:
-        """Claim the results, and start the one cluster that all jobs will use."""
+    def open(self, local_cores: int | None) -> None:
+        """Claim the results, and start the one cluster that all jobs will use.
+
+        `local_cores` is None if the jobs run on other machines.
+        """
         stop_on_signals()
         self._stack.enter_context(lock.holding(self.plan.state / "lock"))
         for folder in ("runs", "datasets", "figures"):
@@ -53,12 +56,14 @@ class Session:
         self.meter.expect(estimates.pending_seconds(self.plan))
         settings = self.plan.study.cluster
         shared = settings.kind not in ("threads", "address") and (
-            jobs_run_here or settings.kind != "local"
+            local_cores or settings.kind != "local"
         )
         if shared and self.plan.pending:
             from hta.sweeps.cluster import hosting
 
-            os.environ[_CLUSTER_VARIABLE] = str(self._stack.enter_context(hosting(settings, cores)))
+            os.environ[_CLUSTER_VARIABLE] = str(
+                self._stack.enter_context(hosting(settings, local_cores or 1))
+            )
             self._stack.callback(os.environ.pop, _CLUSTER_VARIABLE)
 
     def close(self) -> None:

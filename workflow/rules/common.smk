@@ -53,7 +53,7 @@ wildcard_constraints:
 
 onstart:
     try:
-        session.open(workflow.cores, jobs_run_here=workflow.local_exec)
+        session.open(local_cores=workflow.cores if jobs_run_here() else None)
     except RunError as error:
         session.close()
         sys.exit(f"error: {error}")
@@ -73,6 +73,10 @@ def plain_errors():
         yield
     except (ConfigError, RunError) as error:
         raise WorkflowError(str(error)) from None
+
+
+def jobs_run_here():
+    return workflow.local_exec and not workflow.remote_exec
 
 
 def targets():
@@ -98,7 +102,7 @@ def average_inputs(wildcards):
 
 def average_threads(wildcards):
     # With a cluster the job only feeds it, unless that cluster is the job's own.
-    own = study.cluster.kind == "threads" or (study.cluster.kind == "local" and not workflow.local_exec)
+    own = study.cluster.kind == "threads" or (study.cluster.kind == "local" and not jobs_run_here())
     return estimates.useful_threads(*work_of(wildcards)) if own else 1
 
 

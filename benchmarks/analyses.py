@@ -1,0 +1,115 @@
+"""The analyses against independent answers, on large samples: python -m benchmarks.analyses"""
+
+import numpy as np
+
+from benchmarks.timing import print_table, timed
+from tests.dynamics import is_chaotic, near_periodic_points
+from tests.studies import sweep
+
+T = 30_000
+
+
+def regimes():
+    cases = [("standard", {"eps": eps}, T, 20_000) for eps in (0.12, 0.18, 0.24)]
+    cases += [("standard", {"eps": 0.12}, steps, 20_000) for steps in (1000, 5000)]
+    cases += [("froeschle", {"eps": eps, "eta": eps / 2}, T, 3000) for eps in (0.01, 0.03, 0.05)]
+    for system, parameters, steps, count in cases:
+        starts = np.random.default_rng(0).random((count, 2 * len(parameters)))
+        ds = sweep(
+            system=system,
+            parameters=parameters,
+            points={"list": starts},
+            observables=0,
+            iterations=steps,
+            analyses="regime",
+        )
+        ours, theirs = ds.regime.values.ravel() == 2, is_chaotic(starts, steps=steps, **parameters)
+        shares = (theirs, ours == theirs, ours & ~theirs, ~ours & theirs)
+        yield [
+            system,
+            parameters["eps"],
+            f"{steps:,}",
+            f"{count:,}",
+            *(f"{share.mean():.2%}" for share in shares),
+        ]
+
+
+def periods():
+    def row(name, eps, starts, expected):
+        found = sweep(
+            parameters={"eps": eps}, points={"list": starts}, iterations=T, analyses="period"
+        ).period.values.ravel()
+        return [
+            name,
+            eps,
+            len(found),
+            f"{np.mean(found == expected):.2%}",
+            np.sum(found == 0),
+            np.sum((found != expected) & (found != 0)),
+        ]
+
+    for eps in (0.12, 0.18):
+        groups = {period: near_periodic_points(eps, period) for period in range(2, 12)}
+        expected = np.repeat(list(groups), [len(starts) for starts in groups.values()])
+        yield row(
+            "1e-4 from stable periodic orbits", eps, np.vstack(list(groups.values())), expected
+        )
+    yield row("random invariant circles", 0, np.random.default_rng(0).random((20_000, 2)), 1)
+
+
+def weightings():
+    for observable in ("cos(2*pi*x)", "sin(pi*x)"):
+        for weighting in ("uniform", "smooth"):
+            ds = sweep(
+                points={"random": 4000},
+                observables=observable,
+                iterations=T,
+                weighting=weighting,
+                analyses="regime",
+            ).compute()
+            yield [
+                f"`{observable}`",
+                weighting,
+                *(f"{ds.h.where(ds.regime == regime).median():.0e}" for regime in (0, 2)),
+            ]
+
+
+def partition():
+    keys = {"points": {"grid": {"x": 800, "y": 800}}, "iterations": T, "analyses": "partition"}
+    results = []
+    seconds = timed(lambda: results.append(sweep(**keys).compute().squeeze()))
+    ds = results[0]
+    large = (ds.h > 0.17) & (ds.part >= 0)
+    for name, side in (("lower", ds.y < 0.5), ("upper", ds.y > 0.5)):
+        counts = np.bincount(ds.part.values[(large & side).values])
+        yield [
+            name,
+            counts.sum(),
+            counts.argmax(),
+            f"{counts.max() / counts.sum():.2%}",
+            f"{seconds:.0f} s",
+        ]
+
+
+if __name__ == "__main__":
+    print_table(
+        [
+            "map",
+            "ε",
+            "T",
+            "starts",
+            "chaotic by exponent",
+            "agreement",
+            "chaotic only here",
+            "only by exponent",
+        ],
+        regimes(),
+    )
+    print_table(["starts", "ε", "count", "right", "called chaotic", "another period"], periods())
+    print_table(
+        ["observable", "weighting", "median h, not resonating", "median h, chaotic"], weightings()
+    )
+    print_table(
+        ["period-3 chain", "starts", "part", "share in that part", "time, with the orbits"],
+        partition(),
+    )
