@@ -16,7 +16,7 @@ import numba
 from hta.kernel import lanes
 
 _SIGNATURE = (
-    "void(i8, f8[:, ::1], f8[::1], f8[:, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
+    "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
 )
 _LOCK = threading.Lock()
 

@@ -26,11 +26,6 @@ def fixed_point(omega: Precise) -> int:
     return int(mp.nint(omega * TURN)) % TURN
 
 
-def is_real(frequency: int) -> bool:
-    """Whether every phase factor is ±1, as at ω = 0 and 1/2."""
-    return 2 * frequency % TURN == 0
-
-
 def _unit_circle(phases: Iterable[int]) -> tuple[np.ndarray, np.ndarray]:
     """Cosines and sines, exact at quarter turns."""
     half = TURN // 2

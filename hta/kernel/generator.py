@@ -11,8 +11,9 @@ from hta.kernel.lowering import Lowering
 STRIDE = 32
 
 # The orbits of a tile stay in registers for a stride, while their observables go to `seen`.
-# Each sum then takes one fused multiply-add per step, always in the order of time, so its bits
-# do not depend on where a call begins or ends.
+# Each sum then takes two fused multiply-adds per step, always in the order of time, so its bits
+# do not depend on where a call begins or ends. The two share a load and hide each other's latency,
+# which measured better than skipping the imaginary part at ω = 0 and 1/2.
 _TEMPLATE = """\
 from math import inf, nan
 
@@ -28,12 +29,15 @@ def advance(steps, state, parameters, factors, observable_of, sum_of, sums, seen
             for step in range(count):
                 {step}
             {store}
-            for column in range(len(sum_of)):
-                row = observable_of[column] * {stride}
-                total = load(sums, sum_of[column], tile)
+            for term in range(len(sum_of)):
+                source, row = observable_of[term] * {stride}, sum_of[term]
+                real, imaginary = load(sums, row, tile), load(sums, row + 1, tile)
                 for step in range(count):
-                    total = fma(load(seen, row + step, 0), factors[stride, column, step], total)
-                store(sums, sum_of[column], tile, total)
+                    f = load(seen, source + step, 0)
+                    real = fma(f, factors[stride, term, 0, step], real)
+                    imaginary = fma(f, factors[stride, term, 1, step], imaginary)
+                store(sums, row, tile, real)
+                store(sums, row + 1, tile, imaginary)
 """
 
 

@@ -1,6 +1,7 @@
 """One pass over a block's orbits: it can stop after any step and go on with the same bits."""
 
 import bisect
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hta.formulas.system import System
-from hta.kernel.factors import SEGMENT, is_real, phase_factors, smooth_weights
+from hta.kernel.factors import SEGMENT, phase_factors, smooth_weights
 from hta.kernel.generator import STRIDE, generate
 from hta.kernel.quantities import Quantity, Term
 
@@ -78,7 +79,7 @@ class Pass:
         while step < self.iterations:
             stop = self.stops[bisect.bisect_right(self.stops, step)]
             stop = min(stop, step + longest, (step // SEGMENT + 1) * SEGMENT)
-            kernel(stop - step, state, arguments, *self._columns(step, stop), sums, seen)
+            kernel(stop - step, state, arguments, *self._table(step, stop), sums, seen)
             step = stop
             if step in self.due:
                 self._reduce(step, state[:, :count], sums[:, :count], values)
@@ -88,34 +89,25 @@ class Pass:
             return Progress(step, np.empty((0, count)), np.empty((0, count)), values)
         return Progress(step, state[:, :count].copy(), sums[:, :count].copy(), values)
 
-    def _columns(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each real sum that these steps add to: its factors, its observable and its row."""
-        phases: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        weights: dict[tuple[int, int] | None, np.ndarray | float] = {None: 1.0}
-        columns = []
-        for (term, row), observable in zip(self.terms.items(), self.observable_of, strict=True):
-            if term.window:
-                low, high = term.window
-                if not low <= first < high:
-                    continue
-                if term.window not in weights:
-                    weights[term.window] = smooth_weights(high - low, first - low, last - low)
-            if term.frequency not in phases:
-                phases[term.frequency] = phase_factors(term.frequency, first, last)
-            for part in range(1 if is_real(term.frequency) else 2):
-                columns.append(
-                    (phases[term.frequency][part] * weights[term.window], observable, row + part)
-                )
+    def _table(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each sum that these steps add to: its factors, its observable and its row."""
+        active = [
+            (term, row, observable)
+            for (term, row), observable in zip(self.terms.items(), self.observable_of, strict=True)
+            if not term.window or term.window[0] <= first < term.window[1]
+        ]
+        phases = functools.cache(lambda frequency: phase_factors(frequency, first, last))
+        weights = functools.cache(
+            lambda low, high: smooth_weights(high - low, first - low, last - low)
+        )
         strides = math.ceil((last - first) / STRIDE)
-        table = np.zeros((len(columns), strides * STRIDE))
-        for index, (factors, _, _) in enumerate(columns):
-            table[index, : last - first] = factors
-        by_stride = np.ascontiguousarray(
-            table.reshape(len(columns), strides, STRIDE).swapaxes(0, 1)
-        )
-        observable_of, sum_of = (
-            np.array([column[i] for column in columns], np.int64) for i in (1, 2)
-        )
+        table = np.zeros((len(active), 2, strides * STRIDE))
+        for factors, (term, _, _) in zip(table[..., : last - first], active, strict=True):
+            factors[:] = phases(term.frequency)
+            if term.window:
+                factors *= weights(*term.window)
+        by_stride = table.reshape(len(active), 2, strides, STRIDE).transpose(2, 0, 1, 3).copy()
+        sum_of, observable_of = (np.array([one[i] for one in active], np.int64) for i in (1, 2))
         return by_stride, observable_of, sum_of
 
     def _reduce(self, step: int, state: np.ndarray, sums: np.ndarray, values: np.ndarray) -> None:
