@@ -17,6 +17,8 @@ from hta.errors import ConfigError, Problems, match, quote
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# A spreadsheet's errors, such as #N/A and ####, begin as a remark does but must not be skipped.
+_REMARK = re.compile(r"\s*#(?![A-Z]{2}|N/|#+[,;\t|])")
 _TITLE_LINES = 100
 
 
@@ -103,13 +105,12 @@ def _records(path: Path, names: list[str], fixed: list[str]) -> Iterator[tuple[i
     columns = [header.index(name) for name in names]
     for number, line in enumerate(lines[start + 1 :], start + 2):
         cells = _cells(line, separator)
-        if not any(cells) or line.lstrip().startswith("#"):
+        if not any(cells) or _REMARK.match(line):
             continue
         if len(cells) <= max(columns) or any(cells[len(header) :]):
-            raise ConfigError(
-                f"line {number} has {len(cells)} values, but the header has {len(header)}; "
-                "decimal commas need semicolons between the columns"
-            )
+            counts = f"line {number} has {len(cells)} value(s), but the header has {len(header)}"
+            hint = "; decimal commas need semicolons between the columns"
+            raise ConfigError(counts + (hint if len(cells) > len(header) else ""))
         yield number, [cells[column].replace("−", "-") for column in columns]
 
 

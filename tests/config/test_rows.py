@@ -34,7 +34,9 @@ def test_files_as_people_save_them(tmp_path, contents, encoding):
     [
         ("0.5,0.37\n", "no header line names the columns x, y"),
         ("x,y\n", "no starts"),
-        ("x,y\n0,5,0,37\n", "line 2 has 4 values.*decimal commas"),
+        ("x,y\n0,5,0,37\n", "line 2 has 4 value.*decimal commas"),
+        ("x,y\n#N/A,1\n2,3\n", "line 2: '#N/A'"),
+        ("x;y\n2;3\n#DIV/0!;1\n", "line 3: '#DIV/0!'"),
         ("x,y\n0.5,\n", "line 2: '' is not a finite number"),
         ("x,y\n0.5,0.3\n1,nan\n", "line 3: 'nan'"),
         ("x;y\n0,5;0.37\n", "mix decimal marks"),
