@@ -1,8 +1,7 @@
 """Compare a probe's weighted averages over the two halves of an orbit.
 
 On a regular orbit they converge faster than any power of T, and on a chaotic one only as T^−½
-(Das, Saiki, Sander and Yorke, Nonlinearity 30, 4111, 2017; Sander and Meiss, Physica D 411,
-132569, 2020).
+(Das et al., EPL 114, 40005, 2016; Meiss and Sander, arXiv:2106.15024).
 """
 
 from dataclasses import dataclass

@@ -1,0 +1,59 @@
+import json
+import re
+import sys
+
+import jsonschema
+import pytest
+from ruamel.yaml import YAML
+
+from docs import generate
+from hta.config import models
+from hta.config.cluster import build_cluster
+from hta.config.validation import Model
+from tests.studies import BIN, ROOT, Folder
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SCHEMA = json.loads((ROOT / "docs/config.schema.json").read_text("utf-8"))
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+) ?(.*?)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S)
+
+
+def test_the_tutorial(tmp_path):
+    folder = Folder(tmp_path, environment={"PATH": f"{BIN}:/usr/bin:/bin"})
+    for language, name, code in blocks("tutorial.md"):
+        if language == "yaml":
+            (tmp_path / name).write_text(code, "utf-8")
+        else:
+            output = folder.call(*{"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language], code)
+            assert "warning" not in output.lower()
+    for made in ("results/figures/islands.png", "nontwist/figures/period.pdf", "nontwist/report.html", "phase.png"):
+        assert (tmp_path / made).exists()
+
+
+def test_generated_pages_are_current():
+    assert set(generate.SECTIONS.values()) == set(Model.__subclasses__())
+    for path, text in generate.files().items():
+        assert path.read_text("utf-8") == text, "run: make docs"
+
+
+@pytest.mark.parametrize("path", [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/examples/*.yaml"))], ids=lambda path: path.stem)
+def test_the_schema_accepts_our_configs_but_no_misspelt_key(path):
+    text = path.read_text("utf-8")
+    jsonschema.validate(YAML(typ="safe").load(text), SCHEMA)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(YAML(typ="safe").load(text.replace(" grid:", " gird:")), SCHEMA)
+
+
+def test_cluster_set_ups_are_valid(tmp_path):
+    for name in ("ca.pem", "client.pem", "client.key"):
+        (tmp_path / name).touch()
+    set_ups = [YAML(typ="safe").load(code)["cluster"] for language, _, code in blocks("clusters.md") if language == "yaml"]
+    assert {build_cluster(models.ClusterModel(**keys), tmp_path).kind for keys in set_ups} >= {"local", "slurm", "address"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
