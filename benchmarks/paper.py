@@ -1,4 +1,4 @@
-"""`make figures` against its kernels' time, in a checkout without results: python -m benchmarks.paper"""
+"""`make figures` against its kernel time, in a fresh clone: python -m benchmarks.paper"""
 
 import statistics
 import subprocess

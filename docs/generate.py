@@ -44,7 +44,9 @@ LIMITS = {
 
 
 def _choices(schema: dict[str, Any]) -> list[str]:
-    return schema.get("enum") or [name for one in schema.get("anyOf", []) for name in one.get("enum", [])]
+    return schema.get("enum") or [
+        name for one in schema.get("anyOf", []) for name in one.get("enum", [])
+    ]
 
 
 def _table(model: type[BaseModel]) -> list[str]:
@@ -57,7 +59,9 @@ def _table(model: type[BaseModel]) -> list[str]:
             default = f"`{str(field.default).lower()}`"
         if key != "analyses" and (choices := _choices(properties[key])):
             meaning += " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
-        if model is models.FigureModel and (kinds := [k for k, kind in KINDS.items() if name in kind.options]):
+        if model is models.FigureModel and (
+            kinds := [k for k, kind in KINDS.items() if name in kind.options]
+        ):
             meaning += f" For {', '.join(kinds)}."
         lines.append(f"| `{key}` | {default} | {meaning} |")
     return lines

@@ -96,7 +96,7 @@ def run(
         from hta.workflow import launch
 
         config, passed = launch.split_arguments(arguments or [], DEFAULT)
-        raise typer.Exit(launch.run(config, preview, cores, dry_run, slurm, passed))
+        raise typer.Exit(launch.run(config, preview, passed, cores, dry_run, slurm))
 
 
 @app.command()
@@ -154,9 +154,9 @@ def report(config: Config = DEFAULT, preview: Preview = False) -> None:
         from hta.workflow import launch
 
         page = plan.results / "report.html"
-        raise typer.Exit(
-            launch.run(config, preview, 1, False, False, ["--report", str(page.absolute())])
-        )
+        if status := launch.run(config, preview, ["--report", str(page.absolute())]):
+            raise typer.Exit(status)
+        typer.echo(f"wrote {page}")
 
 
 @app.command()

@@ -100,7 +100,10 @@ def match(name: str, known: Iterable[str]) -> str | None:
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """A message that names the nearest valid name, or failing that all of them."""
     known = list(known)
-    near = difflib.get_close_matches(shorten(_fold(name)), known, n=1, cutoff=0.5)
+    folded = shorten(_fold(name))
+    # Swapped letters are the commonest slip, and difflib rates them poorly in short names.
+    near = [one for one in known if sorted(_fold(one)) == sorted(folded)]
+    near = near or difflib.get_close_matches(folded, known, n=1, cutoff=0.5)
     choices = f"use one of {shorten(', '.join(known), 300)}" if known else "there are none here"
     return f"unknown {what} {quote(name)}; " + (f"did you mean {near[0]!r}?" if near else choices)
 

@@ -17,7 +17,9 @@ SCHEMA = json.loads((ROOT / "docs/config.schema.json").read_text("utf-8"))
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+) ?(.*?)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S)
+    return re.findall(
+        r"^```(\w+) ?(.*?)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S
+    )
 
 
 def test_the_tutorial(tmp_path):
@@ -26,9 +28,16 @@ def test_the_tutorial(tmp_path):
         if language == "yaml":
             (tmp_path / name).write_text(code, "utf-8")
         else:
-            output = folder.call(*{"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language], code)
+            output = folder.call(
+                *{"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language], code
+            )
             assert "warning" not in output.lower()
-    for made in ("results/figures/islands.png", "nontwist/figures/period.pdf", "nontwist/report.html", "phase.png"):
+    for made in (
+        "results/figures/islands.png",
+        "nontwist/figures/period.pdf",
+        "nontwist/report.html",
+        "phase.png",
+    ):
         assert (tmp_path / made).exists()
 
 
@@ -38,7 +47,11 @@ def test_generated_pages_are_current():
         assert path.read_text("utf-8") == text, "run: make docs"
 
 
-@pytest.mark.parametrize("path", [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/examples/*.yaml"))], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [ROOT / "config.yaml", *sorted(ROOT.glob("workflow/examples/*.yaml"))],
+    ids=lambda path: path.stem,
+)
 def test_the_schema_accepts_our_configs_but_no_misspelt_key(path):
     text = path.read_text("utf-8")
     jsonschema.validate(YAML(typ="safe").load(text), SCHEMA)
@@ -49,8 +62,16 @@ def test_the_schema_accepts_our_configs_but_no_misspelt_key(path):
 def test_cluster_set_ups_are_valid(tmp_path):
     for name in ("ca.pem", "client.pem", "client.key"):
         (tmp_path / name).touch()
-    set_ups = [YAML(typ="safe").load(code)["cluster"] for language, _, code in blocks("clusters.md") if language == "yaml"]
-    assert {build_cluster(models.ClusterModel(**keys), tmp_path).kind for keys in set_ups} >= {"local", "slurm", "address"}
+    set_ups = [
+        YAML(typ="safe").load(code)["cluster"]
+        for language, _, code in blocks("clusters.md")
+        if language == "yaml"
+    ]
+    assert {build_cluster(models.ClusterModel(**keys), tmp_path).kind for keys in set_ups} >= {
+        "local",
+        "slurm",
+        "address",
+    }
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -179,7 +179,7 @@ def _section(*sections: xr.Dataset) -> Finding:
 def _merging(ds: xr.Dataset) -> Finding:
     shares = _share(ds.h.sel(frequency="golden") > 2e-4)
     merged = shares[ds.indexes["eps"].get_loc(0.05)] > 0.75
-    return _join(shares, '.0%'), [
+    return _join(shares, ".0%"), [
         all(np.diff(shares) > 0),
         merged,
     ]

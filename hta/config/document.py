@@ -131,8 +131,8 @@ class _Reader:
             return value.lower() in ("true", "yes", "on", "y")
         if kind == "int" and re.fullmatch(r"[-+]?[0-9]{1,30}", value):
             return int(value)
-        # A number stays text if a float would drop some of its digits.
-        if kind == "float" and re.fullmatch(r"[-+]?[0-9]*\.[0-9]+", value):
+        # A number stays text if a float would drop digits, or hide that 30.000 may mean thousands.
+        if kind == "float" and re.fullmatch(r"[-+]?[0-9]*\.(?!000$)[0-9]+", value):
             return float(value) if Decimal(repr(float(value))) == Decimal(value) else value
         return value
 

@@ -13,6 +13,7 @@ from hta.config.figure import build_figure
 from hta.config.models import FigureModel
 from hta.plots.style import DPI, SETTINGS
 from hta.plots.view import View
+from hta.version import FORMAT_VERSION, __version__
 
 
 def plot(dataset: xr.Dataset, kind: str = "map", **keys: Any) -> Figure:
@@ -67,8 +68,9 @@ def draw(dataset: xr.Dataset, options: FigureModel, blank: Callable[[], Figure] 
 def save(figure: Figure, path: Path, kind: str) -> None:
     """Write a figure as it is laid out now. It has no date, so equal figures are equal files."""
     figure.set_layout_engine("none")
+    note = f"hta {__version__}, format_version {FORMAT_VERSION}"
+    options: dict[str, Any] = {"metadata": {"Comment": note}, "pil_kwargs": {"compress_level": 3}}
+    if kind == "pdf":
+        options = {"metadata": {"Keywords": note, "CreationDate": None}}
     with matplotlib.rc_context(SETTINGS):
-        if kind == "pdf":
-            figure.savefig(path, format=kind, dpi=DPI, metadata={"CreationDate": None})
-        else:
-            figure.savefig(path, format=kind, dpi=DPI, pil_kwargs={"compress_level": 3})
+        figure.savefig(path, format=kind, dpi=DPI, **options)

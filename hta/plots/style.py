@@ -17,7 +17,7 @@ H = r"$h_\omega$"
 CURVE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 
 SETTINGS: dict[Any, Any] = {
-    "font.family": "STIXGeneral",
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 11,
     "mathtext.fontset": "stix",
     "axes.titlesize": 11,

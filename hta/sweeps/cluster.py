@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -115,6 +116,8 @@ class Connection:
             ) from error
         self.folder = folder
         self.threads: int = details.get("threads") or sum(self.client.nthreads().values()) or 1
+        if not self.client.nthreads():
+            print(f"waiting for workers at {self.client.scheduler.address}", file=sys.stderr)
 
     def check(self) -> None:
         """Raise if no worker will come."""

@@ -1,8 +1,10 @@
 """Start Snakemake on a study, and find that study again from within the Snakefile."""
 
 import json
+import logging
 import os
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -36,7 +38,12 @@ def split_arguments(arguments: list[str], default: Path) -> tuple[Path, list[str
 
 
 def run(
-    path: Path, preview: bool, cores: int | None, dry_run: bool, slurm: bool, passed: list[str]
+    path: Path,
+    preview: bool,
+    passed: list[str],
+    cores: int | None = None,
+    dry_run: bool = False,
+    slurm: bool = False,
 ) -> int:
     """Check the config, run Snakemake in this process, and give its exit status."""
     study = load_study(path, preview)
@@ -58,8 +65,25 @@ def run(
     command += ["--dry-run"] if dry_run else ["--quiet", "rules", "progress", "host"]
     command += ["--force-use-threads", "--rerun-incomplete", "--nolock", *passed]
 
+    return _snakemake(command)
+
+
+def _snakemake(command: list[str]) -> int:
+    # Snakemake cannot start without a cache folder, and a cluster's home may be read-only.
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake/hta/cache").absolute())
+
     from snakemake.cli import main
 
+    # `--quiet` leaves these, and there are several for each job.
+    chatter = ("Select jobs", "Execute ", "Touching output", "Using ", "Assuming unrestricted")
+    logging.getLogger("snakemake.logging").addFilter(
+        lambda record: not str(record.msg).startswith(chatter)
+    )
     try:
         main(command)
     except SystemExit as end:

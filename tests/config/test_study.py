@@ -97,6 +97,7 @@ def test_formulas_that_yaml_splits_are_rejoined(typed):
         ("30000", "0", ":10: sweeps.a.iterations[0]: '0' is not a whole"),
         ("30000", "1.5", ":10: sweeps.a.iterations[0]: '1.5' is not a whole"),
         ("30000", "30,000", "thousands separator"),
+        ("30000", "30.000", "thousands separator"),
         ("30000", "true", ":10: sweeps.a.iterations: expected a number"),
         ("0.12", ".nan", ":6: sweeps.a.parameters.eps: '.nan' is not a finite"),
         ("0.12", "[]", ":6: sweeps.a.parameters.eps: give from 1"),

@@ -57,6 +57,7 @@ def test_precedence_and_exact_constants(source, value):
         ("sqrt(-1)", "not a finite real"),
         ("0,12", "decimal comma"),
         ("sinn(x)", "did you mean 'sin'"),
+        ("esp*x", "did you mean 'eps'"),
         ("mod(x)", "takes 2"),
         ("sin(x, y)", "takes 1"),
         ("sin(x", "ends too early"),

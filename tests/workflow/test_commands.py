@@ -107,11 +107,14 @@ def test_plain_snakemake_plans_the_paper(tmp_path):
     assert re.search(r"^figure +13$", output, re.M)
 
 
-def test_a_config_from_windows_and_a_warning_of_escapes(tmp_path):
+def test_a_config_from_windows_a_read_only_home_and_escapes(tmp_path):
     study = Folder(tmp_path)
     system = "{variables: {x: real}, map: {x: x^2}}"
     text = ("# é\n" + one_sweep(system, "{list: [0.5, 2, 3]}", 20)).replace("\n", "\r\n")
     (tmp_path / "my study.yaml").write_bytes(text.encode("utf-16"))
+    # No folder can be made in this home, even by root.
+    home = str(tmp_path / "my study.yaml" / "home")
+    study.environment |= {"HOME": home, "XDG_CACHE_HOME": "", "HTA_CACHE_DIR": ""}
     output = study.hta("run", "my study.yaml", "--", "--keep-going")
     assert output.count("2 of 3 orbits left the finite numbers") == 1
     assert study.dataset("a").h.values.ravel()[0] == pytest.approx(
