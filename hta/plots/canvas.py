@@ -32,7 +32,10 @@ def panel_axes(
     """One titled axes for each panel. `beside` is the room for colour bars, in inches."""
     count, columns = len(view.panels), _columns(view)
     rows = math.ceil(count / columns)
-    size = (PANEL, PANEL) if square else (5.6, 3.5) if count == 1 else (PANEL + 0.2, 2.4)
+    if count == 1:
+        size = (4.6, 4.6) if square else (5.6, 3.5)
+    else:
+        size = (PANEL, PANEL) if square else (PANEL + 0.2, 2.4)
     width = columns * (size[0] + 0.25) + 0.6 + beside
     heading = _heading(view, width)
     height = rows * (size[1] + (0.35 if count > 1 else 0.1)) + 0.55 + 0.27 * len(heading)

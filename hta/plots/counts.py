@@ -15,6 +15,15 @@ _OUTLIERS = 5e-4  # the share of tiny values that a log axis may leave off
 _FEW = 2000
 
 
+def highest(h: np.ndarray) -> float:
+    """The top of a scale. Where orbits escape, the few that are just leaving must not set it."""
+    finite = h[np.isfinite(h)]
+    top = finite.max(initial=0)
+    if 0 < finite.size < h.size:
+        top = finite[finite <= 10 * np.quantile(finite, 0.99, method="lower")].max()
+    return min(float(top), 1e290)
+
+
 @dataclass(frozen=True)
 class Scale:
     """The range of an axis of h."""
@@ -33,9 +42,9 @@ class Scale:
             for (h,) in pieces(
                 panel.data, "h", whole=next(iter(view.layout.curves + view.layout.axes), "")
             ):
+                top = max(top, highest(h))
                 h = h[np.isfinite(h) & (h > 0)].clip(1e-290, 1e290)
                 halves += np.bincount((2 * np.log10(h) + 600).astype(int), minlength=len(halves))
-                top = max(top, h.max(initial=0))
         if not log or not top:
             return cls(1e-6 if log else 0, top * 1.02 or 1, log)
         bottom = np.argmax(halves.cumsum() > _OUTLIERS * halves.sum()) / 2 - 300

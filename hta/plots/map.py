@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from hta.plots.counts import highest
 from hta.plots.field import draw_field, field_axes, is_line, sample
 from hta.plots.style import H, colour_bar, colours
 from hta.plots.view import View
@@ -16,13 +17,20 @@ def _norm(
     fields: list[xr.DataArray], linear: bool, limits: tuple[float, float] | None
 ) -> Normalize:
     finite = [field.values[np.isfinite(field.values)] for field in fields]
-    top = max(values.max(initial=0) for values in finite) or 1
+    top = max(map(highest, (field.values for field in fields))) or 1
     if linear:
         bottom = min(values.min(initial=top) for values in finite)
         return Normalize(*(limits or (bottom if bottom < top else 0, top)))
     # A few values just past a power of ten do not earn a decade of their own.
     decade = np.clip(np.ceil(np.log10(top) - 0.3), -290, 290)
     return LogNorm(*(limits or (10 ** (decade - _DECADES), 10**decade)))
+
+
+def _extension(norm: Normalize, fields: list[xr.DataArray]) -> str:
+    """The ends of the colour bar that some value lies beyond."""
+    below = any((field < norm.vmin).any() for field in fields)
+    above = any((field > norm.vmax).any() for field in fields)
+    return ("neither", "min", "max", "both")[below + 2 * above]
 
 
 def draw(figure: Figure, view: View) -> None:
@@ -56,4 +64,10 @@ def draw(figure: Figure, view: View) -> None:
                     a for a, row in zip(axes, rows, strict=True) if (row == rows[-1]) == scale
                 ]
             label = rf"{H} at $\omega = 0$" if apart else H
-            colour_bar(figure, drawn, beside, label, extend="neither" if scale else "min")
+            colour_bar(
+                figure,
+                drawn,
+                beside,
+                label,
+                extend=_extension(norm, [fields[index] for index in chosen]),
+            )

@@ -18,7 +18,7 @@ def draw(figure: Figure, view: View) -> None:
     common = sorted(
         period for period in np.argsort(-counts, kind="stable")[: len(DISTINCT)] if counts[period]
     )
-    categories = [ESCAPED, ("chaos", "#303030"), ("1", "#f0f0f0")]
+    categories = [ESCAPED, ("chaos", "#303030"), ("1", "#e2e2e2")]
     categories += [*zip(map(str, common), DISTINCT, strict=False), ("other", "#969696")]
     index = np.full(len(counts) + 1, len(categories) - 1)
     index[[0, 1, 2, *(period + 1 for period in common)]] = range(len(categories) - 1)

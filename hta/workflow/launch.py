@@ -18,6 +18,8 @@ from hta.store.atomic import write_text
 from hta.store.stamps import digest
 from hta.workflow.bundle import BUNDLE
 
+EXPLAINED = "the job failed for the reason above"
+
 
 def available_cores() -> int:
     """The cores that this process was given, which on a cluster are not all of the node's."""
@@ -68,6 +70,12 @@ def run(
     return _snakemake(command)
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Drop what `--quiet` leaves of each job's chatter, and the traceback of an explained error."""
+    chatter = ("Select jobs", "Execute ", "Touching output", "Using ", "Assuming unrestricted")
+    return not str(record.msg).startswith(chatter) and EXPLAINED not in str(record.msg)
+
+
 def _snakemake(command: list[str]) -> int:
     # Snakemake cannot start without a cache folder, and a cluster's home may be read-only.
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -79,11 +87,7 @@ def _snakemake(command: list[str]) -> int:
 
     from snakemake.cli import main
 
-    # `--quiet` leaves these, and there are several for each job.
-    chatter = ("Select jobs", "Execute ", "Touching output", "Using ", "Assuming unrestricted")
-    logging.getLogger("snakemake.logging").addFilter(
-        lambda record: not str(record.msg).startswith(chatter)
-    )
+    logging.getLogger("snakemake.logging").addFilter(_is_news)
     try:
         main(command)
     except SystemExit as end:

@@ -92,6 +92,7 @@ def test_a_full_disk_is_named_and_leaves_nothing_partial(tmp_path, limit, where)
     code += "; from hta.cli import app; app()"
     output = study.call(sys.executable, "-B", "-c", code, "run", status=1)
     assert re.search(rf"cannot write \S*{where}.*disk or your quota full", output)
+    assert 'File "' not in output
     assert not list(study.results.glob("runs/a/*")) + list(study.results.glob("datasets/*"))
     assert study.run()[1] == (128_000 if where == "checkpoints" else 0)
     assert_same_bits(

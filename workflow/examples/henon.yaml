@@ -11,11 +11,11 @@ sweeps:
   henon:
     system: henon
     points:
-      grid: {x: 500, y: 500}
+      grid: {x: 400, y: 400}
       within: {x: [-1, 1], y: [-1, 1]}
     observables: x
     frequencies: [1/5, 0]
-    iterations: 10000
+    iterations: 30000
     analyses: period
 
 figures:

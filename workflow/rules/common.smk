@@ -11,7 +11,7 @@ from hta.config.study import NAME
 from hta.errors import ConfigError, RunError
 from hta.workflow import estimates, jobs
 from hta.workflow.captions import caption
-from hta.workflow.launch import study_from
+from hta.workflow.launch import EXPLAINED, study_from
 from hta.workflow.plan import Plan
 from hta.workflow.session import Session, stop_on_signals
 
@@ -72,7 +72,8 @@ def plain_errors():
     try:
         yield
     except (ConfigError, RunError) as error:
-        raise WorkflowError(str(error)) from None
+        print(f"error: {error}", file=sys.stderr)
+        raise WorkflowError(EXPLAINED) from None
 
 
 def jobs_run_here():
