@@ -108,7 +108,7 @@ def init(
 ) -> None:
     """Write a small commented config.yaml. Never overwrites."""
     with _plain_errors():
-        from hta.workflow.bundle import write_config
+        from hta.workflow.init import write_config
 
         typer.echo(f"wrote {write_config(folder, paper)}; next, in that folder: hta run")
 

@@ -60,3 +60,14 @@ class Halves:
         size = np.abs(first + second) / 2
         equal = np.abs(first - second) < _EQUAL * size * np.minimum(1, size / _STRONG)
         return (frequency == 0) | (equal & (size > _ROUNDING))
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A quantity that is read from the two halves."""
+
+    halves: Halves
+
+    @property
+    def iterations(self) -> int:
+        return self.halves.iterations

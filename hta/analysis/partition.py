@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hta.analysis.halves import Halves
+from hta.analysis.halves import Analysis
 from hta.analysis.regime import RESONATING, Regime
 from hta.config.models import PartitionModel
 from hta.kernel.factors import TURN
@@ -22,15 +22,10 @@ _UNITS = 2**24  # Phases are summed as integers, whose sum does not depend on it
 
 
 @dataclass(frozen=True)
-class Signature:
+class Signature(Analysis):
     """Each smooth probe's average at 0 and at ω, then the peaked one's; NaN unless resonating."""
 
-    halves: Halves
     frequency: int
-
-    @property
-    def iterations(self) -> int:
-        return self.halves.iterations
 
     @property
     def _averages(self) -> list[tuple[Any, int]]:

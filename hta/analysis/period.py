@@ -4,22 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hta.analysis.halves import Halves
+from hta.analysis.halves import Analysis
 from hta.formulas.constants import mp
 from hta.kernel.factors import fixed_point
 from hta.kernel.quantities import Sums, Term
 
 
 @dataclass(frozen=True)
-class Period:
+class Period(Analysis):
     """A set of period p resonates at 1/q just for the divisors q of p, so the largest is p."""
 
-    halves: Halves
     largest: int
-
-    @property
-    def iterations(self) -> int:
-        return self.halves.iterations
 
     @property
     def frequencies(self) -> dict[int, int]:

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from hta.analysis.halves import Halves
+from hta.analysis.halves import Analysis
 from hta.config.models import Regime as RegimeName
 from hta.kernel.quantities import Sums, Term
 
@@ -14,13 +14,8 @@ NON_RESONATING, RESONATING, CHAOTIC = range(len(REGIMES))
 
 
 @dataclass(frozen=True)
-class Regime:
-    halves: Halves
+class Regime(Analysis):
     frequency: int
-
-    @property
-    def iterations(self) -> int:
-        return self.halves.iterations
 
     @property
     def rows(self) -> list[str]:

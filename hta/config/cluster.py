@@ -34,6 +34,8 @@ def build_cluster(given: ClusterModel, folder: Path) -> ClusterModel:
             problems.add("this needs dask-jobqueue: install hta with its jobqueue extra", "kind")
         for key in {"security", "protocol"} & set(given.options):
             problems.add("hta always uses TLS with temporary credentials here", "options", key)
+    if given.kind == "local" and "interface" in given.options:
+        problems.add("a local cluster listens on loopback only", "options", "interface")
     update: dict[str, object] = {}
     if given.scheduler_file:
         update["scheduler_file"] = str(folder / given.scheduler_file)

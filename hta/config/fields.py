@@ -102,13 +102,13 @@ def _as_domain(value: Any) -> tuple[float, float] | None:
     return _as_interval(value)
 
 
-SCALAR = {"type": ["number", "string"]}
-_PAIR = {"type": "array", "items": SCALAR, "minItems": 2, "maxItems": 2}
+_SCALAR = {"type": ["number", "string"]}
+_PAIR = {"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 2}
 
-Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema(SCALAR)]
-Number = Annotated[float, BeforeValidator(as_number), WithJsonSchema(SCALAR)]
-Count = Annotated[int, BeforeValidator(as_whole), WithJsonSchema(SCALAR)]
-Seed = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0, 2**128)), WithJsonSchema(SCALAR)]
+Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema(_SCALAR)]
+Number = Annotated[float, BeforeValidator(as_number), WithJsonSchema(_SCALAR)]
+Count = Annotated[int, BeforeValidator(as_whole), WithJsonSchema(_SCALAR)]
+Seed = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0, 2**128)), WithJsonSchema(_SCALAR)]
 Window = Annotated[tuple[float, float], BeforeValidator(_as_interval), WithJsonSchema(_PAIR)]
 Domain = Annotated[
     tuple[float, float] | None,

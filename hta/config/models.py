@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from hta.config.fields import (
     BY_SHAPE,
     MAPPING,
-    SCALAR,
     Count,
     Domain,
     Number,
@@ -217,9 +216,7 @@ class ClusterModel(Model):
 class StudyModel(Model):
     """The top level of a config."""
 
-    results: Annotated[Text, WithJsonSchema(SCALAR)] = _key(
-        "The folder of results, relative to the working directory.", "results"
-    )
+    results: Text = _key("The folder of results, relative to the working directory.", "results")
     cluster: ClusterModel = Field(default_factory=ClusterModel, description="Where blocks run.")
     systems: dict[Text, SystemModel] = _key("Your own maps, by name.", {})
     sweeps: dict[Text, SweepModel] = _key("The sweeps, by name.")

@@ -14,6 +14,9 @@ from hta.errors import ConfigError, quote, shorten
 from hta.formulas.parser import parse
 from hta.formulas.tree import CONSTANTS, FUNCTIONS, text
 
+# The dimensions that every dataset has, between the parameters and the starts.
+CASES = ("observable", "frequency", "iterations")
+
 
 @dataclass(frozen=True)
 class Contents:

@@ -43,7 +43,7 @@ def load_study(path: Path, preview: bool = False, text: str | None = None) -> St
     document = Document()
     try:
         document = read_yaml(read_text(path, limits.CONFIG_BYTES) if text is None else text)
-        study = _build(document, path, preview)
+        return _build(document, path, preview)
     except ConfigError as error:
         found = [
             replace(
@@ -57,7 +57,6 @@ def load_study(path: Path, preview: bool = False, text: str | None = None) -> St
         if len(found) > _MOST_PROBLEMS:
             found[_MOST_PROBLEMS:] = [Problem(f"and {len(found) - _MOST_PROBLEMS:,} more problems")]
         raise ConfigError(*found) from None
-    return study
 
 
 def _section(

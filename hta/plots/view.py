@@ -11,13 +11,12 @@ import xarray as xr
 
 from hta.config.figure import KINDS, lay_out
 from hta.config.models import FigureModel
-from hta.config.selection import Contents, names_of
+from hta.config.selection import CASES, Contents, names_of
 from hta.errors import ConfigError, shorten
 from hta.formulas.latex import latex, symbol
 from hta.formulas.parser import parse
 from hta.plots.style import literal
 
-_CASES = ("observable", "frequency", "iterations")
 _COMPUTE_BYTES = 500_000_000
 _LONGEST_FORMULA = 80
 
@@ -32,11 +31,11 @@ class Part:
 
 def _with_cases(dataset: Any) -> xr.Dataset:
     """Undo what selecting single values has done to the dimensions that figures rely on."""
-    if not isinstance(dataset, xr.Dataset) or not {*_CASES, "omega", "formula"} <= set(
+    if not isinstance(dataset, xr.Dataset) or not {*CASES, "omega", "formula"} <= set(
         dataset.coords
     ):
         raise ConfigError("expected a dataset from hta.sweep or from results/datasets")
-    for name, beside in zip(_CASES, ("formula", "omega", "iterations"), strict=True):
+    for name, beside in zip(CASES, ("formula", "omega", "iterations"), strict=True):
         if name not in dataset.dims:
             values = np.atleast_1d(dataset[beside].values)
             dataset = dataset.expand_dims(name).assign_coords({beside: (name, values)})
@@ -59,7 +58,7 @@ def _contents(dataset: xr.Dataset) -> Contents:
     parameters = [name for name in map(str, dataset.dims) if name in _names(dataset, "parameter")]
     numbers = _names(dataset, "parameter") + _names(dataset, "start")
     return Contents(
-        cases={name: dataset[name].values.tolist() for name in [*parameters, *_CASES]},
+        cases={name: dataset[name].values.tolist() for name in [*parameters, *CASES]},
         starts={
             name: range(dataset.sizes[name]) if name == "point" else dataset[name].values
             for name in _start_dimensions(dataset)
@@ -128,7 +127,7 @@ class View:
 
     def heading(self) -> list[str]:
         """What all panels and curves have in common."""
-        cases = [name for name in _CASES if name not in KINDS[self.options.kind].lacks]
+        cases = [name for name in CASES if name not in KINDS[self.options.kind].lacks]
         return [
             self.observable(self.data, "f = ", True)
             if name == "observable"

@@ -16,10 +16,9 @@ from distributed import Client, LocalCluster, Security
 
 from hta.config.models import ClusterModel
 from hta.errors import RunError
+from hta.paths import SCRATCH
 from hta.sweeps.drivers import check_stopping
 
-# Relative and plain, because dask-jobqueue puts paths into job scripts unquoted.
-SCRATCH = Path(".snakemake/hta")
 LOOPBACK = "127.0.0.1"
 SETTINGS = {
     # A leg's state is tens of megabytes by design.
@@ -49,25 +48,8 @@ def hosting(settings: ClusterModel, cores: int) -> Iterator[Path]:
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         try:
             if settings.kind == "local":
-                options = {"n_workers": cores, "threads_per_worker": 1} | settings.options
-                quiet = {
-                    "dashboard_address": f"{LOOPBACK}:0",
-                    "scheduler_kwargs": {"dashboard": False},
-                }
-                cluster = stack.enter_context(
-                    LocalCluster(
-                        **(
-                            quiet
-                            | options
-                            | {
-                                "host": LOOPBACK,
-                                "worker_dashboard_address": f"{LOOPBACK}:0",
-                                "dashboard": False,
-                            }
-                        )
-                    )
-                )
-                tls, threads = None, options["n_workers"] * options["threads_per_worker"]
+                cluster = stack.enter_context(_local_cluster(settings, cores))
+                tls, threads = None, sum(worker.nthreads for worker in cluster.workers.values())
             else:
                 from hta.sweeps.queues import queued
 
@@ -80,6 +62,21 @@ def hosting(settings: ClusterModel, cores: int) -> Iterator[Path]:
         details = {"address": cluster.scheduler_address, "tls": tls, "threads": threads}
         (folder / "cluster.json").write_text(json.dumps(details))
         yield folder
+
+
+def _local_cluster(settings: ClusterModel, cores: int) -> LocalCluster:
+    options: dict[str, Any] = {
+        "n_workers": cores,
+        "threads_per_worker": 1,
+        "dashboard_address": f"{LOOPBACK}:0",
+        "scheduler_kwargs": {"dashboard": False},
+        **settings.options,
+        # It has no TLS, so no option may take it off this machine.
+        "host": LOOPBACK,
+        "worker_dashboard_address": f"{LOOPBACK}:0",
+        "dashboard": False,
+    }
+    return LocalCluster(**options)
 
 
 def _write_credentials(folder: Path) -> dict[str, str]:

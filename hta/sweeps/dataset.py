@@ -15,6 +15,7 @@ from ruamel.yaml import YAML
 
 from hta.analysis.regime import REGIMES
 from hta.config.points import Points
+from hta.config.selection import CASES
 from hta.config.sweep import Sweep
 from hta.formulas.tree import text
 from hta.kernel.factors import smooth_total
@@ -28,13 +29,12 @@ from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 # Gives the rows with these labels, shaped (swept parameters..., row, start).
 Rows = Callable[[list[str]], da.Array]
 
-_CASES = ("observable", "frequency", "iterations")
 _ELSEWHERE = "-1 where the orbit does not resonate"
 _VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
-    "h": (_CASES, {"long_name": "modulus of the harmonic time average"}),
-    "phase": (_CASES, {"long_name": "phase of the harmonic time average", "units": "radian"}),
+    "h": (CASES, {"long_name": "modulus of the harmonic time average"}),
+    "phase": (CASES, {"long_name": "phase of the harmonic time average", "units": "radian"}),
     "regime": (
-        _CASES[1:],
+        CASES[1:],
         {
             "long_name": "regime of the orbit",
             "flag_values": np.arange(len(REGIMES), dtype=np.int8),
@@ -43,14 +43,14 @@ _VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         },
     ),
     "period": (
-        _CASES[2:],
+        CASES[2:],
         {
             "long_name": "period of the orbit's set",
             "comment": "1 for other regular orbits, 0 for chaos, -1 where the orbit escaped",
         },
     ),
-    "part": (_CASES[1:], {"long_name": "part of the periodic partition", "comment": _ELSEWHERE}),
-    "piece": (_CASES[1:], {"long_name": "piece within the part", "comment": _ELSEWHERE}),
+    "part": (CASES[1:], {"long_name": "part of the periodic partition", "comment": _ELSEWHERE}),
+    "piece": (CASES[1:], {"long_name": "piece within the part", "comment": _ELSEWHERE}),
 }
 
 

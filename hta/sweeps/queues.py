@@ -16,8 +16,8 @@ from distributed import Client, Security
 
 from hta.config.models import ClusterModel
 from hta.errors import RunError
-from hta.store.atomic import write_text
-from hta.sweeps.cluster import LOOPBACK, SCRATCH
+from hta.paths import SCRATCH
+from hta.sweeps.cluster import LOOPBACK
 
 _GRACE_SECONDS = 5  # for a nanny to restart its worker
 
@@ -101,7 +101,9 @@ class _Keeper(threading.Thread):
                     self.replace_lost(names)
                     self.check_started(bool(names))
         except Exception as error:  # Jobs would otherwise wait for ever.
-            write_text(self.failure, str(error))
+            draft = self.failure.with_suffix(".draft")
+            draft.write_text(str(error), "utf-8")
+            draft.replace(self.failure)
 
     def replace_lost(self, names: set[str]) -> None:
         now = time.monotonic()

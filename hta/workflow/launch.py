@@ -13,10 +13,10 @@ from hta import limits
 from hta.config.encoding import read_text
 from hta.config.study import Study, load_study
 from hta.errors import ConfigError, unknown
+from hta.paths import BUNDLE, SCRATCH
 from hta.store import lock
 from hta.store.atomic import write_text
 from hta.store.stamps import digest
-from hta.workflow.bundle import BUNDLE
 
 EXPLAINED = "the job failed for the reason above"
 
@@ -83,7 +83,7 @@ def _snakemake(command: list[str]) -> int:
         cache.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache).close()
     except OSError:
-        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake/hta/cache").absolute())
+        os.environ["XDG_CACHE_HOME"] = str(SCRATCH.absolute() / "cache")
 
     from snakemake.cli import main
 
@@ -100,7 +100,7 @@ def _snakemake(command: list[str]) -> int:
 def _freeze(path: Path, text: str) -> Path:
     """A copy of the config for jobs that start days later, when the file may have been edited."""
     contents = json.dumps({"path": str(path.absolute()), "text": text})
-    frozen = Path(".snakemake/hta") / f"study-{digest(contents)}.json"
+    frozen = SCRATCH / f"study-{digest(contents)}.json"
     write_text(frozen, contents)
     return frozen
 

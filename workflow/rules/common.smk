@@ -9,6 +9,7 @@ from snakemake.exceptions import WorkflowError
 
 from hta.config.study import NAME
 from hta.errors import ConfigError, RunError
+from hta.paths import SCRATCH
 from hta.workflow import estimates, jobs
 from hta.workflow.captions import caption
 from hta.workflow.launch import EXPLAINED, study_from
@@ -19,7 +20,7 @@ from hta.workflow.session import Session, stop_on_signals
 # file, renewed here, as a plain input; every other job gets it as an ancient one. Unlike
 # Snakemake's own triggers, that needs no memory in .snakemake/, and lets `average` stand still
 # when less is asked of it than before.
-CHANGED = Path(".snakemake/hta/config-changed")
+CHANGED = SCRATCH / "config-changed"
 
 try:
     study = study_from(
@@ -112,7 +113,7 @@ def average_minutes(wildcards, threads, attempt):
 
 
 def collect_inputs(wildcards):
-    receipts = [RECEIPT.format(sweep=wildcards.sweep, point=point) for point in plan.jobs[wildcards.sweep]]
+    receipts = expand(RECEIPT, sweep=wildcards.sweep, point=plan.jobs[wildcards.sweep])
     return inputs(not plan.dataset(wildcards.sweep).holds(), *receipts)
 
 

@@ -56,7 +56,9 @@ rule figure:
     threads: 1
     resources:
         mem_mb=estimates.memory_mb(5),
-        runtime=lambda wildcards, attempt: reading_minutes(study.figures[wildcards.figure].sweep, attempt),
+        runtime=lambda wildcards, attempt: reading_minutes(
+            study.figures[wildcards.figure].sweep, attempt
+        ),
     run:
         with plain_errors():
             jobs.figure(session, wildcards.figure, log[0])

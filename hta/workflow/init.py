@@ -1,13 +1,10 @@
-"""The Snakefile and the configs that come with hta, and `hta init`."""
+"""`hta init`: copy one of the configs that come with hta."""
 
 import re
 from pathlib import Path
 
 from hta.errors import RunError
-
-_PACKAGE = Path(__file__).parents[1]
-# Inside the package when it came from a wheel, and beside it in a checkout.
-BUNDLE = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+from hta.paths import BUNDLE
 
 
 def write_config(folder: Path, paper: bool) -> Path:
