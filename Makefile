@@ -11,7 +11,9 @@ figures: .venv/with-partition
 preview: .venv/with-partition
 	$(BIN)/hta run --preview $(ARGS)
 
+# The tests start hta many times; compiled once, it starts sooner even where Python keeps no bytecode.
 test: .venv/with-test
+	$(BIN)/python -m compileall -q hta
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slurm and not install" $(ARGS)
 
 lint: .venv/with-lint

@@ -1,6 +1,8 @@
 """The `hta` command. Each subcommand imports what it needs, so that help and errors are quick."""
 
+import atexit
 import contextlib
+import gc
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -65,7 +67,10 @@ def main(
         ),
     ] = False,
 ) -> None:
-    pass
+    # Importing the libraries makes a million lasting objects. Scanning them again and again, and
+    # once more at exit, would take a quarter of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 @app.command()

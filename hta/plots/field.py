@@ -14,6 +14,7 @@ from hta.plots.view import Part, View, axis_symbol, axis_values
 
 _MOST_CELLS = 2000  # along an axis; no page shows more
 _MOST_VALUES = 16_000_000  # in a whole figure
+_SHARP_CELLS = 600  # Fewer than a panel has pixels, so smoothing would only blur them.
 _MOST_DOTS = 100_000
 
 
@@ -111,7 +112,7 @@ def draw_field(
         extent = (edges[0][0], edges[0][-1], edges[1][0], edges[1][-1])
         return axis.imshow(
             grid, colormap, norm, aspect="auto", origin="lower", extent=extent,
-            interpolation="auto" if blend else "nearest", interpolation_stage="rgba",
+            interpolation="auto" if blend and max(grid.shape) > _SHARP_CELLS else "nearest", interpolation_stage="rgba",
         )  # fmt: skip
     return axis.pcolormesh(edges[0], edges[1], grid, cmap=colormap, norm=norm, rasterized=True)
 

@@ -28,8 +28,8 @@ def _norm(
 
 def _extension(norm: Normalize, fields: list[xr.DataArray]) -> str:
     """The ends of the colour bar that some value lies beyond."""
-    below = any((field < norm.vmin).any() for field in fields)
-    above = any((field > norm.vmax).any() for field in fields)
+    below = any((field.values < norm.vmin).any() for field in fields)
+    above = any((field.values > norm.vmax).any() for field in fields)
     return ("neither", "min", "max", "both")[below + 2 * above]
 
 

@@ -114,7 +114,7 @@ class Connection:
         self.folder = folder
         self.threads: int = details.get("threads") or sum(self.client.nthreads().values()) or 1
         if not self.client.nthreads():
-            print(f"waiting for workers at {self.client.scheduler.address}", file=sys.stderr)
+            print("waiting for Dask workers", file=sys.stderr)
 
     def check(self) -> None:
         """Raise if no worker will come."""

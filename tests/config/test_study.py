@@ -248,7 +248,7 @@ RICH = (
         "figures:",
         "  b: {system: s, points: {list: [[1]], fixed: {y: 2}}, observables: {f: x},\n"
         "      frequencies: 0,\n"
-        "      iterations: {from: 1, to: 9, count: 3}, analyses: {period: {max: 3}}}\nfigures:",
+        "      iterations: {from: 2, to: 9, count: 3}, analyses: {period: {max: 3}}}\nfigures:",
     )
     .replace("kind: map", "kind: map, sweep: a")
 )

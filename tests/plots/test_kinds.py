@@ -114,7 +114,7 @@ def test_nothing_to_show_still_draws(kind, window):
 
 def test_an_orbit_that_is_just_escaping_does_not_set_the_scale(ds):
     part = ds.isel(eps=1, observable=0, frequency=1, iterations=-1).copy(deep=True)
-    part.h[0, :2] = np.nan, 1e22
+    part.h[0, :2] = [np.nan, 1e22]
     assert hta.plot(part).axes[0].images[0].norm.vmax == 1
     assert hta.plot(part, kind="histogram").axes[0].get_xlim()[1] < 10
 

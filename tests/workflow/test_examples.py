@@ -29,16 +29,11 @@ def test_example(tmp_path, path):
         assert_same_bits(study.dataset(name), hta.sweep(**first.describe()).compute())
 
 
-def test_the_paper_with_few_starts(tmp_path):
+def test_claims_are_written_when_asked_for(tmp_path):
     text = (ROOT / "config.yaml").read_text("utf-8")
-    text = re.sub(r"(?<=: )(800|500|50)(?=[,}])", "4", text).replace(
-        "{x: 4, y: 4}", "{x: 30, y: 30}"
-    )
-    study = Folder(tmp_path, text.replace("18^4", "30").replace("random: 10000", "random: 200"))
+    sweep = text[text.index("  period_two:") : text.index("  regimes:")]
+    study = Folder(tmp_path, f"claims: true\nfigures: {{}}\nsweeps:\n{sweep}")
     study.hta("run")
-    assert len(list(study.results.glob("figures/fig??.p[nd][gf]"))) == 26
-    claims = (study.results / "claims.md").read_text("utf-8")
-    assert "not tested" not in claims
-    assert re.search(r"period-3.*π × \(-2/3, 0, 2/3\).*does not hold", claims)
-    assert re.search(r"golden invariant circle.*\| holds", claims)
-    assert study.run() == ({}, 0)
+    assert re.search(
+        r"period-2 set.*h = 0.5 .*\| holds", (study.results / "claims.md").read_text("utf-8")
+    )

@@ -1,5 +1,6 @@
 """hta installed away from its checkout."""
 
+import re
 import subprocess
 import sys
 
@@ -22,6 +23,10 @@ def test_a_wheel_draws_the_papers_preview(tmp_path):
     study.call(hta, "init", "--paper")
     study.call(hta, "run", "--preview")
     assert len(list(study.results.glob("preview/figures/fig??.p[nd][gf]"))) == 26
+    claims = (study.results / "preview/claims.md").read_text("utf-8")
+    assert "not tested" not in claims
+    assert re.search(r"period-3.*π × \(-2/3, 0, 2/3\).*does not hold", claims)
+    assert re.search(r"golden invariant circle.*\| holds", claims)
     assert "Nothing to be done" in study.call(hta, "run", "--preview")
     study.call(hta, "report", "--preview")
     assert (study.results / "preview/report.html").exists()
