@@ -39,29 +39,17 @@ def field_axes(figure: Figure, view: View, quantity: str, beside: float = 0) -> 
 
 def sample(view: View, panel: Part) -> xr.Dataset:
     """A panel's values in memory, thinned to what can be seen."""
-    axes = view.layout.axes
-    most = (
-        min(_MOST_CELLS, math.isqrt(_MOST_VALUES // len(view.panels)))
-        if len(axes) == 2
-        else _MOST_DOTS
-    )
-    steps = {name: math.ceil(panel.data.sizes[name] / most) for name in axes}
-    if len(axes) == 2 and max(steps.values()) > 1:
-        # NetCDF is slow at strides within a line, so whole lines are read and thinned here.
-        outer = next(name for name in panel.data[next(iter(panel.data))].dims if name in axes)
-        inner = {name: slice(None, None, step) for name, step in steps.items() if name != outer}
-        lines = range(0, panel.data.sizes[outer], steps[str(outer)])
-        if not panel.data.chunks:
-            read = (
-                panel.data.isel({outer: slice(i, i + 1)}).compute().isel(inner).copy(deep=True)
-                for i in lines
-            )
-            return xr.concat(
-                read, str(outer), data_vars="minimal", coords="minimal", compat="override"
-            )
-    return panel.data.isel(
-        {name: slice(None, None, step) for name, step in steps.items()}
-    ).compute()
+    axes, data = view.layout.axes, panel.data
+    cells = min(_MOST_CELLS, math.isqrt(_MOST_VALUES // len(view.panels)))
+    most = cells if len(axes) == 2 else _MOST_DOTS
+    thin = {name: slice(None, None, math.ceil(data.sizes[name] / most)) for name in axes}
+    if len(axes) == 1 or data.chunks or all(part.step == 1 for part in thin.values()):
+        return data.isel(thin).compute()
+    # NetCDF is slow at strides within a line, so whole lines are read and thinned here.
+    outer = next(str(name) for name in next(iter(data.values())).dims if name in axes)
+    wanted = range(data.sizes[outer])[thin.pop(outer)]
+    lines = (data.isel({outer: [i]}).compute().isel(thin).copy(deep=True) for i in wanted)
+    return xr.concat(lines, outer, data_vars="minimal", coords="minimal", compat="override")
 
 
 def draw_field(
@@ -72,56 +60,57 @@ def draw_field(
     norm: Normalize,
     blend: bool = False,
 ) -> Any:
-    """Give what a colour bar needs. Only values that may be averaged are `blend`ed."""
-    names, data = _axes_of(view), values.to_dataset(name="values_")
+    """Give what a colour bar needs, if anything. `blend` says that values may be averaged."""
+    names = _axes_of(view)
+    places = [axis_values(values, name) for name in names]
+    colouring: dict[str, Any] = {"cmap": colormap, "norm": norm, "rasterized": True}
     if is_line(view):
-        across = axis_values(data, names[0])
-        order = np.argsort(across)
-        axis.plot(
-            across[order],
-            values.values[order],
-            "-" if blend else ".",
-            markersize=2,
-            rasterized=across.size > 5000,
-        )
-        if isinstance(norm, LogNorm):
-            axis.set_ylim(norm.vmin, norm.vmax)
-            axis.set_yscale("log")
-        return None
+        return _line(axis, places[0].values, values.values, norm, blend)
     if "point" in view.layout.axes:
-        spread = xr.broadcast(
-            *(data["omega" if name == "frequency" else name] for name in names), values
-        )
-        across, up, colour = (array.transpose(*values.dims).values.ravel() for array in spread)
-        size = float(np.clip(40_000 / colour.size, 0.5, 30))
+        across, up = (place.broadcast_like(values).values.ravel() for place in places)
+        size = float(np.clip(40_000 / values.size, 0.5, 30))
+        colours = values.values.ravel()
         return axis.scatter(
-            across,
-            up,
-            size,
-            colour,
-            cmap=colormap,
-            norm=norm,
-            linewidths=0,
-            rasterized=True,
-            plotnonfinite=True,
+            across, up, size, colours, linewidths=0, plotnonfinite=True, **colouring
         )
-    across, up = (axis_values(data, name) for name in names)
+    across, up = (place.values for place in places)
     grid = values.transpose(*names[::-1]).values[np.ix_(np.argsort(up), np.argsort(across))]
-    edges = [_edges(np.sort(centres)) for centres in (across, up)]
-    if all(np.allclose(np.diff(edge), edge[1] - edge[0], rtol=1e-3, atol=0) for edge in edges):
-        extent = (edges[0][0], edges[0][-1], edges[1][0], edges[1][-1])
-        return axis.imshow(
-            grid, colormap, norm, aspect="auto", origin="lower", extent=extent,
-            interpolation="auto" if blend and max(grid.shape) > _SHARP_CELLS else "nearest", interpolation_stage="rgba",
-        )  # fmt: skip
-    return axis.pcolormesh(edges[0], edges[1], grid, cmap=colormap, norm=norm, rasterized=True)
+    return _image(axis, _edges(np.sort(across)), _edges(np.sort(up)), grid, colouring, blend)
+
+
+def _line(axis: Axes, across: np.ndarray, values: np.ndarray, norm: Normalize, join: bool) -> None:
+    order = np.argsort(across)
+    style = "-" if join else "."
+    axis.plot(across[order], values[order], style, markersize=2, rasterized=across.size > 5000)
+    if isinstance(norm, LogNorm):
+        axis.set(ylim=(norm.vmin, norm.vmax), yscale="log")
+
+
+def _image(
+    axis: Axes,
+    across: np.ndarray,
+    up: np.ndarray,
+    grid: np.ndarray,
+    colouring: dict[str, Any],
+    blend: bool,
+) -> Any:
+    steps = np.diff(across), np.diff(up)
+    if not all(np.allclose(step, step[0], rtol=1e-3, atol=0) for step in steps):
+        return axis.pcolormesh(across, up, grid, **colouring)
+    return axis.imshow(
+        grid,
+        aspect="auto",
+        origin="lower",
+        extent=(across[0], across[-1], up[0], up[-1]),
+        interpolation="auto" if blend and max(grid.shape) > _SHARP_CELLS else "nearest",
+        interpolation_stage="rgba",
+        **colouring,
+    )
 
 
 def _edges(centres: np.ndarray) -> np.ndarray:
     if len(centres) == 1:
         return centres[0] + np.array([-0.5, 0.5])
     middles = (centres[1:] + centres[:-1]) / 2
-    return np.round(
-        np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]]),
-        15,
-    )
+    edges = np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
+    return edges.round(15)  # so that an edge at 0 or 1 keeps its tick

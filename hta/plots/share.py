@@ -13,7 +13,7 @@ def draw(figure: Figure, view: View) -> None:
     (against,), regime = view.layout.axes, view.options.regime
     labels = f"${axis_symbol(against)}$", f"{regime.replace('_', '-')} share of starts"
     axes = panel_axes(figure, view, labels, square=False)
-    across = axis_values(view.data, against)
+    across = axis_values(view.data, against).values
     order = np.argsort(across)
     for axis, panel in zip(axes, view.panels, strict=True):
         handles = []

@@ -151,8 +151,8 @@ def axis_symbol(dimension: str) -> str:
     return {"frequency": r"\omega", "iterations": "T"}.get(dimension) or symbol(dimension)
 
 
-def axis_values(data: xr.Dataset, dimension: str) -> np.ndarray:
-    return data["omega" if dimension == "frequency" else dimension].values
+def axis_values(data: xr.Dataset | xr.DataArray, dimension: str) -> xr.DataArray:
+    return data["omega" if dimension == "frequency" else dimension]
 
 
 def number(value: float) -> str:

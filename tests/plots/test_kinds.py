@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib import pyplot
 from matplotlib.colors import LogNorm
 
@@ -117,6 +118,14 @@ def test_an_orbit_that_is_just_escaping_does_not_set_the_scale(ds):
     part.h[0, :2] = [np.nan, 1e22]
     assert hta.plot(part).axes[0].images[0].norm.vmax == 1
     assert hta.plot(part, kind="histogram").axes[0].get_xlim()[1] < 10
+
+
+def test_a_large_grid_in_a_file_is_thinned(tmp_path):
+    data = sweep(points={"grid": {"x": 4100, "y": 3}}).compute()
+    data.to_netcdf(tmp_path / "wide.nc")
+    with xr.open_dataset(tmp_path / "wide.nc") as stored:
+        image = hta.plot(stored, scale="linear").axes[0].images[0].get_array()
+    np.testing.assert_array_equal(image, data.h.squeeze()[:, ::3])
 
 
 def test_labels_stay_text():
