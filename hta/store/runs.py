@@ -40,14 +40,19 @@ def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
                 raise NewerFormatError(f"{path} is from hta {file.hta_version}; upgrade to read it")
             file.set_auto_mask(False)
             yield file
-    except NewerFormatError:
+    except RunError:
         raise
     except (OSError, RuntimeError, LookupError, AttributeError, UnicodeError) as error:
+        # NetCDF's own error numbers are negative. The system's say nothing about the contents.
+        if isinstance(error, OSError) and (error.errno or 0) > 0:
+            raise RunError(f"cannot read the run file {path}: {error.strerror}") from error
         raise DamagedRunError(f"the run file {path} is damaged: {error}") from error
 
 
 def stored_rows(path: Path) -> dict[str, int]:
     """Each stored row's position by its label. A missing or truncated file has none."""
+    if not path.exists():
+        return {}
     try:
         with _opened(path) as file:
             return {label: index for index, label in enumerate(file["row"][:])}
@@ -60,6 +65,8 @@ def read_rows(path: Path, labels: Sequence[str], block: Block) -> np.ndarray:
     try:
         with _opened(path) as file:
             position = {label: index for index, label in enumerate(file["row"][:])}
+            if not position.keys() >= set(labels):
+                raise RunError(f"the run file {path} lacks values that the config asks for")
             parts = []
             # Neighbouring rows are read in one go.
             wanted = enumerate(position[label] for label in labels)

@@ -4,10 +4,12 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from hta.config.sweep import Sweep
 from hta.errors import RunError
 from hta.kernel.passes import Progress
 from hta.store import lock
@@ -22,64 +24,82 @@ from hta.workflow.session import Session
 
 
 def average(session: Session, job: Job, threads: int, log: Callable[[str], None]) -> None:
-    plan = session.plan
+    plan, began = session.plan, time.monotonic()
     with _alone(plan.state / "locks" / job.sweep / job.name, log):
         left = plan.remainder(job)
-        if left is None:
-            log("0 map steps: the run file has every value")
-            return
-        began = time.monotonic()
-        sweep, checkpoints = plan.study.sweeps[job.sweep], checkpoints_of(plan, job, left)
-        title = " ".join(
-            [job.sweep, *(f"{k}={job.parameters[k]:g}" for k in sweep.parameters.swept)]
-        )
-        count, cost = sweep.points.count, left.work.step_seconds
-        reached: dict[Block, int] = {}
-        computed: list[int] = []
+        steps = _complete(session, job, left, threads, log) if left else 0
+    log(f"{steps:,} map steps in {time.monotonic() - began:.2f} s")
 
-        def origin(block: Block) -> Origin:
-            if saved := checkpoints.load(block):
-                note(block, saved.step, fresh=False)
-                return saved
-            return (
-                _continued(job, left, block)
-                if left.first
-                else starts_of(sweep.points, sweep.system, block)
-            )
 
-        def save(block: Block, progress: Progress) -> None:
-            checkpoints.save(block, progress)
-            note(block, progress.step, fresh=True)
+def _complete(
+    session: Session, job: Job, left: Remainder, threads: int, log: Callable[[str], None]
+) -> int:
+    """Run the pass and store it; give the map steps that this took."""
+    study = session.plan.study
+    sweep, checkpoints = study.sweeps[job.sweep], checkpoints_of(session.plan, job, left)
+    count = sweep.points.count
+    swept = [f"{name}={job.parameters[name]:g}" for name in sweep.parameters.swept]
+    total = count * left.steps * left.work.step_seconds
+    with (
+        session.connection(threads) as cluster,
+        session.meter.job(" ".join([job.sweep, *swept]), total, log) as report,
+    ):
+        workers = cluster.threads if cluster else threads
+        size = study.cluster.block_size or block_size(left.work, left.steps, count, workers)
+        blocks = checkpoints.blocks(count, size)
+        log(f"{count:,} starts in {len(blocks):,} block(s), from step {left.first:,}")
+        ledger = _Ledger(sweep, job, left, checkpoints, report)
+        parameters = list(job.parameters.values())
+        assignment = drivers.Assignment(left.work, parameters, blocks, ledger.origin, ledger.save)
+        if cluster:
+            drivers.on_cluster(assignment, cluster.client, cluster.check)
+        else:
+            drivers.on_threads(assignment, threads)
+    write_run(job.run, job.orbits, left.rows, count, map(ledger.finished, blocks))
+    checkpoints.remove()
+    return sum(ledger.computed.values())
 
-        def note(block: Block, step: int, fresh: bool) -> None:
-            steps = (block[1] - block[0]) * (step - reached.get(block, left.first))
-            reached[block] = step
-            computed.append(steps * fresh)
-            advance(steps * cost, fresh)
 
-        with (
-            session.connection(threads) as cluster,
-            session.meter.job(title, count * left.steps * cost, log) as advance,
-        ):
-            workers = cluster.threads if cluster else threads
-            size = plan.study.cluster.block_size or block_size(
-                left.work, left.steps, count, workers
-            )
-            blocks = checkpoints.blocks(count, size)
-            log(
-                f"{count:,} starts in {len(blocks):,} block(s), "
-                f"steps {left.first:,} to {left.work.iterations:,}"
-            )
-            assignment = drivers.Assignment(
-                left.work, list(job.parameters.values()), blocks, origin, save
-            )
-            if cluster:
-                drivers.on_cluster(assignment, cluster.client, cluster.check)
-            else:
-                drivers.on_threads(assignment, threads)
-        write_run(job.run, job.orbits, left.rows, count, _finished(checkpoints, blocks, left))
-        checkpoints.remove()
-        log(f"{sum(computed):,} map steps in {time.monotonic() - began:.2f} s")
+@dataclass
+class _Ledger:
+    """Where each block stands. Threads may share it, since no two work on one block."""
+
+    sweep: Sweep
+    job: Job
+    left: Remainder
+    checkpoints: Checkpoints
+    report: Callable[[float, bool], None]
+    reached: dict[Block, int] = field(default_factory=dict)
+    computed: dict[Block, int] = field(default_factory=dict)
+
+    def origin(self, block: Block) -> Origin:
+        """A checkpoint; or else the end of an earlier pass; or else the starts."""
+        if saved := self.checkpoints.load(block):
+            self._note(block, saved.step, fresh=False)
+            return saved
+        if not self.left.first:
+            return starts_of(self.sweep.points, self.sweep.system, block)
+        rows = read_rows(self.job.run, self.left.saved, block)
+        state, sums = np.split(rows, [self.left.work.variable_count])
+        return replace(self.left.work.begin(state), step=self.left.first, sums=sums)
+
+    def save(self, block: Block, progress: Progress) -> None:
+        self.checkpoints.save(block, progress)
+        self._note(block, progress.step, fresh=True)
+
+    def finished(self, block: Block) -> tuple[Block, np.ndarray]:
+        drivers.check_stopping()
+        saved = self.checkpoints.load(block)
+        if saved is None or saved.step != self.left.work.iterations:
+            folder = self.checkpoints.folder
+            raise RunError(f"a checkpoint in {folder} is damaged; run again to redo it")
+        return block, saved.values
+
+    def _note(self, block: Block, step: int, fresh: bool) -> None:
+        steps = (block[1] - block[0]) * (step - self.reached.get(block, self.left.first))
+        self.reached[block] = step
+        self.computed[block] = self.computed.get(block, 0) + steps * fresh
+        self.report(steps * self.left.work.step_seconds, fresh)
 
 
 def checkpoints_of(plan: Plan, job: Job, left: Remainder) -> Checkpoints:
@@ -102,21 +122,3 @@ def _alone(path: Path, log: Callable[[str], None]) -> Iterator[None]:
                 drivers.check_stopping()
                 time.sleep(1)
         yield
-
-
-def _continued(job: Job, left: Remainder, block: Block) -> Progress:
-    rows = read_rows(job.run, left.saved, block)
-    progress = left.work.begin(rows[: left.work.variable_count])
-    progress.step, progress.sums = left.first, rows[left.work.variable_count :]
-    return progress
-
-
-def _finished(
-    checkpoints: Checkpoints, blocks: list[Block], left: Remainder
-) -> Iterator[tuple[Block, np.ndarray]]:
-    for block in blocks:
-        drivers.check_stopping()
-        saved = checkpoints.load(block)
-        if saved is None or saved.step != left.work.iterations:
-            raise RunError(f"a checkpoint in {checkpoints.folder} is damaged; run again to redo it")
-        yield block, saved.values

@@ -46,6 +46,13 @@ def _stamping(stamp: Stamp) -> Iterator[None]:
     print(f"wrote {stamp.outputs[0]}", file=sys.stderr)
 
 
+def _current(dataset: Stamp) -> Path:
+    """Snakemake can be told to skip `collect`; its old output must not pass for the new."""
+    if not dataset.holds():
+        raise RunError(f"{dataset.outputs[0]} does not answer the config; run the whole study")
+    return dataset.outputs[0]
+
+
 def average(session: Session, sweep: str, point: str, threads: int, log_path: str) -> None:
     with _logging(log_path) as log:
         averaging.average(session, session.plan.jobs[sweep][point], threads, log)
@@ -73,7 +80,7 @@ def figure(session: Session, name: str, log_path: str) -> None:
         from hta.plots.draw import draw, save
 
         options = plan.study.figures[name]
-        (source,) = plan.dataset(str(options.sweep)).outputs
+        source = _current(plan.dataset(str(options.sweep)))
         with xr.open_dataset(source, engine="netcdf4", cache=False) as dataset:
             drawn = draw(dataset, options)
         for output in stamp.outputs:
@@ -90,7 +97,7 @@ def claims(session: Session, log_path: str) -> None:
         from hta.analysis.claims import table
 
         datasets = {
-            name: stack.enter_context(xr.open_dataset(plan.dataset(name).outputs[0], cache=False))
+            name: stack.enter_context(xr.open_dataset(_current(plan.dataset(name)), cache=False))
             for name in plan.study.sweeps
         }
         heading = f"<!-- format_version: {FORMAT_VERSION} -->\n# The paper's claims\n\n"

@@ -144,6 +144,15 @@ def test_losing_snakemakes_memory(study):
     expect(study, DOWNSTREAM)
 
 
+def test_skipping_a_rule_gives_no_stale_output_and_loses_no_run(study):
+    runs = set(study.results.glob("runs/a/*"))
+    study.edit("[1/2, 1/3]", "[1/2, 1/3, 1/4]")
+    only = "run", "--", "--allowed-rules", "all", "figure"
+    assert "does not answer the config" in study.hta(*only, status=1)
+    assert "lacks values" in study.hta(*only, "collect", status=1)
+    assert set(study.results.glob("runs/a/*")) == runs
+
+
 def test_releases(study, tmp_path):
     release = tmp_path / "release"
     for name in ("hta", "workflow"):
