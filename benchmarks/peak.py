@@ -9,7 +9,7 @@ _STEPS = 2_000_000
 OPERATIONS = 3 * WIDTH * _STEPS
 
 
-# Three values fill three quarters of the registers: enough to hide latency, too few to spill.
+# Three values take twelve registers: enough to hide latency, too few to spill.
 @numba.njit
 def _spin(memory):
     a, b, c = load(memory, 0, 0), load(memory, 1, 0), load(memory, 2, 0)

@@ -17,9 +17,9 @@ from numba.extending import intrinsic, models, register_model
 
 # The target as Numba sees it, with NUMBA_CPU_NAME and NUMBA_CPU_FEATURES taken into account.
 _, CPU_NAME, CPU_FEATURES = cpu_target.target_context.codegen().magic_tuple()
-# A value takes a quarter of the vector registers. On AVX2, half as many lanes left the core waiting
-# for each result, and twice as many spilled: 10 % slower for the Froeschlé map.
-WIDTH = 64 if "+avx512f" in CPU_FEATURES else 16
+# A value takes four registers. With two, the core waits for each result; with eight, values spill,
+# which costs the Froeschlé map 10 % on AVX2 and 25 % on AVX-512.
+WIDTH = 32 if "+avx512f" in CPU_FEATURES else 16
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)

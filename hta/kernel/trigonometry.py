@@ -35,29 +35,36 @@ def polynomial(z: Value, coefficients: Sequence[float]) -> Value:
     return result
 
 
-def _reduce(x: Value, factor: Precise, bounded: bool) -> tuple[Value, Value]:
-    """Split factor·x into an integer n and a rest within ±1/2; give the rest and (−1)ⁿ's sign."""
+def _reduce(x: Value, factor: Precise, bounded: bool) -> tuple[Value, float, Value]:
+    """Split factor·x into an integer n and unit·rest, within ±1/2; give rest, unit and (−1)ⁿ."""
     high = float(factor)
-    rounded = x.fma(high, ROUNDER)
-    rest = x.fma(high, ROUNDER - rounded)
-    if abs(low := float(factor - high)) > 1e-40 * abs(high):
-        rest = x.fma(low, rest)
+    if factor in (1, 2, 4, 8):
+        # The same bits by additions alone, which AMD's cores run beside the multiplications.
+        rounded = x + ROUNDER / high
+        rest, unit = x - (rounded - ROUNDER / high), high
+    else:
+        rounded = x.fma(high, ROUNDER)
+        rest, unit = x.fma(high, ROUNDER - rounded), 1.0
+        if abs(low := float(factor - high)) > 1e-40 * abs(high):
+            rest = x.fma(low, rest)
     if not bounded:
         # Past 2⁵¹ the rounding above fails; the result is meaningless then, but stays small.
-        rest = rest.at_most(1.0).at_least(-1.0)
-    return rest, rounded.apply("low_bit_to_sign")
+        rest = rest.at_most(1 / unit).at_least(-1 / unit)
+    return rest, unit, rounded.apply("low_bit_to_sign")
 
 
 def sin_pi(x: Value, factor: Precise, bounded: bool) -> Value:
     """sin(π·factor·x). `bounded` promises that the argument is far below 2⁵¹."""
-    rest, sign = _reduce(x, factor, bounded)
-    return rest.apply("bit_xor", sign) * polynomial(rest * rest, SINE)
+    rest, unit, sign = _reduce(x, factor, bounded)
+    scaled = [coefficient * unit ** (2 * i + 1) for i, coefficient in enumerate(SINE)]
+    return rest.apply("bit_xor", sign) * polynomial(rest * rest, scaled)
 
 
 def cos_pi(x: Value, factor: Precise, bounded: bool) -> Value:
     """cos(π·factor·x). It shares its reduction with the sine of the same argument."""
-    rest, sign = _reduce(x, factor, bounded)
-    return polynomial(rest * rest, COSINE).apply("bit_xor", sign)
+    rest, unit, sign = _reduce(x, factor, bounded)
+    scaled = [coefficient * unit ** (2 * i) for i, coefficient in enumerate(COSINE)]
+    return polynomial(rest * rest, scaled).apply("bit_xor", sign)
 
 
 def sin_of_half_turn(x: Value) -> Value:
@@ -68,11 +75,8 @@ def sin_of_half_turn(x: Value) -> Value:
 
 def cos_of_multiple(sine: Value, multiple: int) -> Value:
     """cos 2θ, cos 4θ or cos 6θ from sin θ."""
-    double = (sine * sine).fma(-2.0, 1.0)
-    if multiple == 2:
-        return double
-    square = double * double
-    return square.fma(2.0, -1.0) if multiple == 4 else double * square.fma(4.0, -3.0)
+    chebyshev = {2: (1, -2), 4: (1, -8, 8), 6: (1, -18, 48, -32)}
+    return polynomial(sine * sine, chebyshev[multiple])
 
 
 def copy_sign(magnitude: Operand, source: Value) -> Value:

@@ -15,7 +15,7 @@ from hta.version import NUMERICS_VERSION, __version__
 BLOCK_SECONDS = 3.0
 BLOCK_BYTES = 32_000_000
 _SHORTEST_SECONDS = 0.1
-_TILE = 64  # the widest that any CPU uses
+_TILE = 64  # a multiple of every CPU's vector width
 
 # A block that has not begun is only the recipe for its starts.
 Origin = Progress | Callable[[], np.ndarray]
