@@ -1,62 +1,54 @@
-"""`make figures` against its kernel time, in a fresh clone: python -m benchmarks.paper"""
+"""The whole paper against the time in its kernels, in one run: python -m benchmarks.paper"""
 
-import statistics
-import subprocess
+import contextlib
+import os
+import shutil
 import sys
+import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from benchmarks.timing import print_table, processor, timed
-from hta.config.study import load_study
-from hta.sweeps.blocks import run_leg
-from hta.sweeps.request import distinct_quantities, pass_for
-from hta.sweeps.starts import starts_of
-from hta.workflow.launch import available_cores
-from tests.studies import ROOT
+from benchmarks.timing import print_table, processor
+
+CONFIG = Path(__file__).parents[1] / "config.yaml"
 
 
-def kernel_seconds(study, cores):
-    """The bare kernels' time on busy cores, from a sample of each sweep's starts."""
-    total = 0
-    for sweep in study.sweeps.values():
-        work = pass_for(sweep, distinct_quantities(sweep))
-        count = min(
-            sweep.points.count, 64 * (1 + int(1.5 / work.step_seconds / work.iterations) // 64)
-        )
-        starts = starts_of(sweep.points, sweep.system, (0, count))
-        parameters = list(sweep.parameters.points[0].values())
-        run_leg(work, parameters, starts, seconds=0)  # compiles
+def clock_kernels():
+    """A list that gains the duration of every kernel call from now on."""
+    from hta.kernel import compiler
 
-        def sample(_, work=work, parameters=parameters, starts=starts):
-            return timed(lambda: run_leg(work, parameters, starts))
+    calls, compiled = [], compiler.compiled
 
-        with ThreadPoolExecutor(cores) as pool:
-            seconds = statistics.mean(pool.map(sample, range(cores)))
-        total += seconds * sweep.map_steps / (count * work.iterations)
-    return total / cores
+    def clocked(source):
+        kernel = compiled(source)
+
+        def call(*arguments):
+            began = time.perf_counter()
+            kernel(*arguments)
+            calls.append(time.perf_counter() - began)
+
+        return call
+
+    compiler.compiled = clocked
+    return calls
 
 
 def main():
-    study, cores = load_study(ROOT / "config.yaml"), available_cores()
-    if (ROOT / study.results / "runs").exists():
-        sys.exit("this checkout has results already; use a fresh clone")
-    before = kernel_seconds(study, cores)
-    began = time.perf_counter()
-    subprocess.run(["make", "figures"], cwd=ROOT, check=True)
-    whole = time.perf_counter() - began
-    after = kernel_seconds(study, cores)
+    began = time.perf_counter()  # Imports and compilation count as overhead.
+    from hta.workflow import launch
+
+    calls, cores = clock_kernels(), launch.available_cores()
+    if status := launch.run(Path(shutil.copy(CONFIG, ".")), preview=False, passed=[]):
+        sys.exit(status)
+    whole, kernels = time.perf_counter() - began, sum(calls) / cores
     print(processor(), "\n")
     print_table(
-        ["whole process", f"kernels over {cores} cores, sampled before and after", "ratio"],
-        [
-            [
-                f"{whole:.0f} s",
-                f"{before:.0f} s, {after:.0f} s",
-                f"{2 * whole / (before + after):.2f}",
-            ]
-        ],
+        ["whole run", f"in kernels, over {cores} cores", "ratio"],
+        [[f"{whole:.0f} s", f"{kernels:.0f} s", f"{whole / kernels:.2f}"]],
     )
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        os.environ["HTA_CACHE_DIR"] = str(Path(folder, "kernels"))
+        main()
