@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.timing import print_table, processor
+from benchmarks.timing import print_table, processor, timed
 
 CONFIG = Path(__file__).parents[1] / "config.yaml"
 
@@ -21,13 +21,7 @@ def clock_kernels():
 
     def clocked(source):
         kernel = compiled(source)
-
-        def call(*arguments):
-            began = time.perf_counter()
-            kernel(*arguments)
-            calls.append(time.perf_counter() - began)
-
-        return call
+        return lambda *arguments: calls.append(timed(lambda: kernel(*arguments)))
 
     compiler.compiled = clocked
     return calls
