@@ -195,6 +195,7 @@ figures:
     sweep: islands
     select: {frequency: [1/3, 1/5], iterations: 100000}
     panels: frequency
+    limits: [1e-6, 1]
     caption: Every average in the complex plane. Resonating sets form spokes.
 
   fig08:
@@ -221,6 +222,7 @@ figures:
     kind: map
     sweep: froeschle_section
     panels: [eps, frequency] # rows, and columns
+    limits: [3e-5, 3e-2]
     caption: A section through the Froeschlé map.
 
   fig12:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from benchmarks.timing import print_table, timed
-from tests.dynamics import is_chaotic, near_periodic_points
-from tests.studies import sweep
+from tests.dynamics import in_units, is_chaotic, near_periodic_points
+from tests.studies import labels, sweep
 
 T = 30_000
 
 
 def regimes():
-    cases = [("standard", {"eps": eps}, T, 20_000) for eps in (0.12, 0.18, 0.24)]
+    cases = [("standard", {"eps": n / 100}, T, 20_000) for n in range(6, 31)]
     cases += [("standard", {"eps": 0.12}, steps, 20_000) for steps in (1000, 5000)]
     cases += [("froeschle", {"eps": eps, "eta": eps / 2}, T, 3000) for eps in (0.01, 0.03, 0.05)]
     for system, parameters, steps, count in cases:
@@ -55,6 +55,29 @@ def periods():
             "1e-4 from stable periodic orbits", eps, np.vstack(list(groups.values())), expected
         )
     yield row("random invariant circles", 0, np.random.default_rng(0).random((20_000, 2)), 1)
+
+
+def units():
+    """The least agreement with the labels in plain units, over scales and origins."""
+    starts = np.random.default_rng(0).random((6000, 2))
+    changes = [(1e-6, 0), (1e-3, 0), (1e3, 0), (1e6, 0), (1, 1600), (1e-3, -1.6)]
+    cases = [("cylinder", eps, starts) for eps in (0.06, 0.14, 0.2, 1.03)]
+    for system, eps, points in [
+        *cases,
+        *(("henon", q, 1.6 * starts - 0.8) for q in (0.211, 0.255)),
+    ]:
+        plain = labels(*in_units(system), eps, points)
+        others = [labels(*in_units(system, *change), eps, points) for change in changes]
+        same = [(plain == other).all(axis=0) for other in others]
+        stay = [(plain[1] >= 0) & (other[1] >= 0) for other in others]
+        torus = (plain == labels("standard", np.array, eps, points)).all(axis=0).mean()
+        yield [
+            system,
+            eps,
+            f"{min(map(np.mean, same)):.2%}",
+            f"{min(a[b].mean() for a, b in zip(same, stay, strict=True)):.2%}",
+            f"{torus:.2%}" if system == "cylinder" else "",
+        ]
 
 
 def weightings():
@@ -105,6 +128,7 @@ if __name__ == "__main__":
         ],
         regimes(),
     )
+    print_table(["map", "parameter", "unchanged", "of those that stay", "as on the torus"], units())
     print_table(["starts", "ε", "count", "right", "called chaotic", "another period"], periods())
     print_table(
         ["observable", "weighting", "median h, not resonating", "median h, chaotic"], weightings()

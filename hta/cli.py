@@ -132,16 +132,16 @@ def _plan(config: Path, preview: bool) -> "Plan":
 def check(config: Config = DEFAULT, preview: Preview = False, cores: Cores = None) -> None:
     """Validate a config, and estimate its time, memory and disk.
 
-    Also warns if a map does not preserve volume. Computes no sweep.
+    Also prints each system as it was read, and warns of what may be a slip. Computes no sweep.
     """
     with _plain_errors():
         plan = _plan(config, preview)
 
-        from hta.workflow.check import summary, warnings
+        from hta.workflow.check import readings, summary, warnings
         from hta.workflow.launch import available_cores
 
-        typer.echo("\n".join(summary(plan, cores or available_cores())))
-        for warning in warnings(plan):
+        typer.echo("\n".join([*readings(plan.study), *summary(plan, cores or available_cores())]))
+        for warning in warnings(plan.study):
             typer.echo(warning, err=True)
 
 

@@ -1,6 +1,7 @@
 """The errors that users see, and the name matching behind their suggestions."""
 
 import difflib
+import functools
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "eps", "ζ": "zeta", "η": "eta",
     "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi", "π": "pi",
     "ρ": "rho", "σ": "sigma", "τ": "tau", "φ": "phi", "χ": "chi", "ψ": "psi", "ω": "omega",
+    "Γ": "Gamma", "Δ": "Delta", "Θ": "Theta", "Λ": "Lambda", "Ξ": "Xi", "Π": "Pi", "Σ": "Sigma",
+    "Φ": "Phi", "Ψ": "Psi", "Ω": "Omega",
 }  # fmt: skip
 
 
@@ -39,6 +42,14 @@ class ConfigError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class InputWarning(UserWarning):
+    """Input was accepted, but may not mean what its writer thinks."""
+
+
+def ambiguous(one: str, other: str) -> ConfigError:
+    return ConfigError(f"this is ambiguous; write {shorten(one, 100)} or {shorten(other, 100)}")
 
 
 class RunError(RuntimeError):
@@ -75,11 +86,17 @@ def quote(value: object) -> str:
     return repr(shorten(str(value)))
 
 
+@functools.lru_cache(maxsize=4096)
 def spell(name: str) -> str:
     """Write Greek letters and subscripts in ASCII: ε₁ is eps1."""
     return "".join(GREEK.get(c, c) for c in unicodedata.normalize("NFKC", name).strip())
 
 
+def _joined(name: str) -> str:
+    return spell(name).replace("_", "")
+
+
+@functools.lru_cache(maxsize=4096)
 def _fold(name: str) -> str:
     letters = unicodedata.normalize("NFKD", spell(name.lower()))
     kept = "".join(c for c in letters if not unicodedata.combining(c) and c not in "_- ")
@@ -89,7 +106,7 @@ def _fold(name: str) -> str:
 def match(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` spells, whatever its case, accents or alphabet."""
     known = list(known)
-    for same in (str, spell, _fold):
+    for same in (str, spell, _joined, _fold):
         wanted = same(name)
         found = [one for one in known if same(one) == wanted]
         if len(found) == 1:

@@ -76,3 +76,22 @@ def near_periodic_points(eps, period, each=4):
     centres = np.repeat(stable_periodic_points(eps, period), each, axis=0)
     angle = np.random.default_rng(0).uniform(0, TAU, len(centres))
     return centres + 1e-4 * np.c_[np.cos(angle), np.sin(angle)]
+
+
+def in_units(system, scale=1, origin=0):
+    """One of two maps, with v = origin + scale·u for each real variable; and that of its starts."""
+    if system == "cylinder":
+        variables, real = {"x": [0, 1], "y": "real"}, np.array([0, 1])
+        formulas = {"y": "y + s*eps*sin(2*pi*x)", "x": "x + (y' - o)/s"}
+    else:
+        variables, real = {"x": "real", "y": "real"}, np.array([1, 1])
+        kicked = "(y - o + (x - o)^2/s)"
+        formulas = {
+            "x": f"o + (x - o)*cos(2*pi*eps) + {kicked}*sin(2*pi*eps)",
+            "y": f"o - (x - o)*sin(2*pi*eps) + {kicked}*cos(2*pi*eps)",
+        }
+    parameters = {"eps": None, "s": scale, "o": origin}
+    return (
+        {"variables": variables, "parameters": parameters, "map": formulas},
+        lambda starts: np.where(real, origin + scale * starts, starts),
+    )

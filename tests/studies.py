@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -37,6 +38,16 @@ HENON = {
 
 def sweep(**changes):
     return hta.sweep(**(STANDARD | changes))
+
+
+def labels(system, moved, eps, starts):
+    """Each start's regime at ω = 1/5, and its period."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        ds = sweep(
+            system=system, parameters={"eps": eps}, points={"list": moved(starts)},
+            frequencies="1/5", iterations=30_000, analyses=["regime", "period"],
+        ).compute()  # fmt: skip
+    return np.array([ds.regime.values.ravel(), ds.period.values.ravel()])
 
 
 def one_sweep(system, points, iterations=1):

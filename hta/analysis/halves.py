@@ -11,10 +11,11 @@ import numpy as np
 from hta.analysis.probes import Probes
 from hta.formulas.tree import Formula
 from hta.kernel.factors import smooth_total
-from hta.kernel.quantities import Sums, Term
+from hta.kernel.quantities import Companion, Sums, Term
 
-# Raise this with any change to the probes or the tests on them: it retires stored verdicts.
+# Raise these with any change to the probes or the tests on them: that retires stored verdicts.
 METHOD_VERSION = 1
+REAL_METHOD_VERSION = 2  # for systems with a real variable
 
 # How closely the halves must agree, relative to their size. A nearby frequency leaks weak averages
 # whose phases agree by chance now and then, so below a size of 1e-4 the bound tightens in step.
@@ -31,15 +32,24 @@ class Halves:
 
     @property
     def key(self) -> str:
-        return f"method {METHOD_VERSION}|{self.digits!r} digits|{self.iterations}"
+        version = REAL_METHOD_VERSION if self.probes.units.real else METHOD_VERSION
+        return f"method {version}|{self.digits!r} digits|{self.iterations}"
+
+    @property
+    def middle(self) -> int:
+        """Beside a fixed point with a round tune, such as 0.211, a nearby harmonic leaks exactly
+        alike into equal halves. Only a real variable's probes magnify so small an orbit."""
+        return (
+            max(1, self.iterations * 15 // 31) if self.probes.units.real else self.iterations // 2
+        )
 
     def terms(self, probe: Formula, frequency: int) -> list[Term]:
-        middle = self.iterations // 2
-        return [Term(probe, frequency, half) for half in ((0, middle), (middle, self.iterations))]
+        halves = (0, self.middle), (self.middle, self.iterations)
+        return [Term(probe, frequency, half) for half in halves]
 
     def averages(self, sums: Sums, probe: Formula, frequency: int) -> list[np.ndarray]:
         """Both count k from the orbit's start, so only a true resonance gives equal phases."""
-        lengths = self.iterations // 2, self.iterations - self.iterations // 2
+        lengths = self.middle, self.iterations - self.middle
         return [
             sums(term) * (1 / smooth_total(length))
             for term, length in zip(self.terms(probe, frequency), lengths, strict=True)
@@ -71,3 +81,8 @@ class Analysis:
     @property
     def iterations(self) -> int:
         return self.halves.iterations
+
+    @property
+    def companions(self) -> list[Companion]:
+        units = self.halves.probes.units
+        return [units] if units.real else []

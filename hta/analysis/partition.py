@@ -7,36 +7,47 @@ which makes the clustering small, and independent of how the starts were cut int
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from hta.analysis.halves import Analysis
+from hta.analysis.probes import SMOOTH_PROBES
 from hta.analysis.regime import RESONATING, Regime
 from hta.config.models import PartitionModel
+from hta.formulas.tree import Call, Formula, Name
 from hta.kernel.factors import TURN
 from hta.kernel.quantities import Sums, Term
 
+_HARMONIC = SMOOTH_PROBES + 1
 _MOST_PIECES = 10_000
 _UNITS = 2**24  # Phases are summed as integers, whose sum does not depend on its order.
 
 
 @dataclass(frozen=True)
 class Signature(Analysis):
-    """Each smooth probe's average at 0 and at ω, then the peaked one's; NaN unless resonating."""
+    """What is constant along a resonating orbit; NaN for any other.
+
+    First each real variable's mean and spread, since the probes know nothing of its size; then each
+    smooth probe's average at 0; then all probes' at ω, real parts before imaginary ones.
+    """
 
     frequency: int
 
     @property
-    def _averages(self) -> list[tuple[Any, int]]:
+    def real(self) -> list[str]:
+        return self.halves.probes.units.real
+
+    @property
+    def _averages(self) -> list[tuple[Formula, int]]:
         smooth, peaked = self.halves.probes.smooth, self.halves.probes.peaked
-        return [(probe, f) for f in (0, self.frequency) for probe in smooth] + [
-            (peaked, self.frequency)
-        ]
+        offsets = [Call("-", (Name(name), Name(f"origin of {name}"))) for name in self.real]
+        squares = [Call("*", (offset, offset)) for offset in offsets]
+        plain = [*map(Name, self.real), *offsets, *squares, *smooth]
+        return [(probe, 0) for probe in plain] + [(f, self.frequency) for f in (*smooth, peaked)]
 
     @property
     def rows(self) -> list[str]:
-        count = 3 * len(self.halves.probes.smooth) + 2
+        count = 2 * len(self.real) + 3 * len(self.halves.probes.smooth) + 2
         return [f"signature {i}|{self.frequency:032x}|{self.halves.key}" for i in range(count)]
 
     @property
@@ -45,9 +56,12 @@ class Signature(Analysis):
 
     def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
         means = np.array([sum(self.halves.averages(sums, *one)) * 0.5 for one in self._averages])
-        plain, harmonic = np.split(means, [len(self.halves.probes.smooth)])
+        plain, harmonic = means[:-_HARMONIC].real, means[-_HARMONIC:]
+        centre, offset, square, probes = np.split(plain, len(self.real) * np.arange(1, 4))
+        spread = np.sqrt(np.maximum(square - offset * offset, 0))
+        rows = np.vstack([centre, spread, probes, harmonic.real, harmonic.imag])
         regime = Regime(self.halves, self.frequency).reduce(sums, state)
-        return np.where(regime == RESONATING, [*plain.real, *harmonic.real, *harmonic.imag], np.nan)
+        return np.where(regime == RESONATING, rows, np.nan)
 
 
 @dataclass(frozen=True)
@@ -77,8 +91,7 @@ class Partition:
         """Which starts resonate, their cells, and their complex averages."""
         rows = signatures.reshape(-1, signatures.shape[-1])
         chosen = ~np.isnan(rows[0])
-        smooth = (len(rows) - 2) // 3
-        plain, real, imaginary = np.split(rows[:, chosen].T, [smooth, 2 * smooth + 1], axis=1)
+        plain, real, imaginary = np.split(rows[:, chosen].T, [-2 * _HARMONIC, -_HARMONIC], axis=1)
         moduli = np.sqrt(real * real + imaginary * imaginary)
         places = np.rint(np.hstack([plain, moduli]) * (4 / self.options.radius)).astype(np.int64)
         return chosen, places, real + 1j * imaginary

@@ -1,13 +1,52 @@
 """Observables of our own, so that no analysis depends on those that the user chose."""
 
 import functools
+import itertools
 from dataclasses import dataclass
-from decimal import Decimal
+
+import numpy as np
 
 from hta.formulas.system import Interval, System
-from hta.formulas.tree import Call, Formula, Name, Number
+from hta.formulas.tree import Call, Formula, Name, number
+from hta.kernel.quantities import Ahead
 
-_SMOOTH_PROBES = 3
+SMOOTH_PROBES = 3
+# More steps would find the largest jump more surely; but an orbit that accelerates would then turn
+# its probes so slowly that their averages do not converge.
+_SURVEY_STEPS = 256
+_GAIN = 2  # radians for the largest jump
+
+
+@dataclass(frozen=True)
+class Units:
+    """Each orbit's own origin and gain for each real variable, from its first steps.
+
+    Probes see a real variable's jumps, times the gain. Jumps have no origin, and they stay bounded
+    on an orbit that drifts, as in an accelerator mode.
+    """
+
+    variables: tuple[tuple[str, Interval | None], ...]
+
+    @property
+    def real(self) -> list[str]:
+        return [name for name, interval in self.variables if not interval]
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{what} of {name}" for what in ("origin", "gain") for name in self.real]
+
+    def begin(self, state: np.ndarray, ahead: Ahead) -> np.ndarray:
+        real = [i for i, (_, interval) in enumerate(self.variables) if not interval]
+        # At a fixed point the only jumps are rounding, which must not be magnified to look like
+        # motion. So the survey begins a little aside, and no scale is far below the value itself.
+        aside, largest = state.copy(), np.abs(state[real]) * 2.0**-18
+        for row, (_, interval) in zip(aside, self.variables, strict=False):
+            if interval:
+                row += (sum(interval) / 2 - row + (interval[1] - interval[0]) / 7) * 2.0**-20
+        steps = itertools.islice(itertools.chain([aside], ahead(aside)), _SURVEY_STEPS + 1)
+        for old, new in itertools.pairwise(one[real] for one in steps):
+            np.fmax(largest, np.abs(new - old), out=largest)
+        return np.vstack([state[real], np.where(largest > 1e-290, _GAIN / largest, 0)])
 
 
 @dataclass(frozen=True)
@@ -16,11 +55,7 @@ class Probes:
 
     smooth: tuple[Formula, ...]  # first harmonics only, so their averages converge fastest
     peaked: Formula  # rich in harmonics, so that it sees long periods
-
-
-def _number(value: float) -> Formula:
-    number = Number(Decimal(repr(abs(value))))
-    return Call("neg", (number,)) if value < 0 else number
+    units: Units
 
 
 def _total(terms: list[Formula]) -> Formula:
@@ -28,11 +63,11 @@ def _total(terms: list[Formula]) -> Formula:
 
 
 def _angle(name: str, interval: Interval | None) -> Formula:
-    """Once around a wrapped variable. A real one is taken to be of order 1."""
+    """About once around, as a variable goes through its interval or its jumps."""
     if interval is None:
-        return Call("*", (_number(2), Name(name)))
-    turn = Call("*", (Call("*", (_number(2), Name("pi"))), Name(name)))
-    return Call("/", (turn, _number(interval[1] - interval[0])))
+        return Call("*", (Name(f"gain of {name}"), Call("-", (Name(name + "'"), Name(name)))))
+    turn = Call("*", (Call("*", (number(2), Name("pi"))), Name(name)))
+    return Call("/", (turn, number(interval[1] - interval[0])))
 
 
 def _wave(angle: Formula, size: float, index: int) -> Formula:
@@ -46,10 +81,22 @@ def _wave(angle: Formula, size: float, index: int) -> Formula:
     parts = {"cos": signs[0] * (1 - t * t), "sin": signs[1] * 2 * t}
     return _total(
         [
-            Call("*", (_number(size * part / (1 + t * t)), Call(name, (angle,))))
+            Call("*", (number(size * part / (1 + t * t)), Call(name, (angle,))))
             for name, part in parts.items()
         ]
     )
+
+
+def _peak(angle: Formula, interval: Interval | None, size: float, index: int) -> Formula:
+    """Its harmonics fall by only about 0.64 each, as an angle turns or as a jump swings."""
+    if interval:
+        below = Call("+", (number(1.1), _wave(angle, 1, index)))
+    else:
+        aside = Call(
+            "-", (Call("*", (angle, number(0.7 / _GAIN))), number(0.3 - 0.17 * (index % 4)))
+        )
+        below = Call("+", (number(0.1), Call("*", (aside, aside))))
+    return Call("/", (number(0.1 * size), below))
 
 
 def probes_of(system: System) -> Probes:
@@ -57,11 +104,10 @@ def probes_of(system: System) -> Probes:
     share = 1 / len(angles)
     smooth = tuple(
         _total([_wave(angle, share, 4 * probe + i * (probe + 1)) for i, angle in enumerate(angles)])
-        for probe in range(_SMOOTH_PROBES)
+        for probe in range(SMOOTH_PROBES)
     )
-    # The harmonics of 1/(1.1 + cos) fall by only 0.64 each.
-    peaks: list[Formula] = [
-        Call("/", (_number(0.1 * share), Call("+", (_number(1.1), _wave(angle, 1, i)))))
-        for i, angle in enumerate(angles)
+    peaks = [
+        _peak(angle, interval, share, i)
+        for i, (angle, interval) in enumerate(zip(angles, system.variables.values(), strict=True))
     ]
-    return Probes(smooth, _total(peaks))
+    return Probes(smooth, _total(peaks), Units(tuple(system.variables.items())))

@@ -57,7 +57,7 @@ def _syntax_problem(error: Exception, text: str) -> Problem:
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
     cause = shorten(str(getattr(error, "problem", None) or error).partition("\n")[0], 200)
-    mend = "check indentation and brackets, and put quotes around text with : # { or ["
+    mend = "check indentation and brackets, and put quotes around text with : # | { or ["
     if "\t" in "".join(text.split("\n")[line : line + 1]):
         mend = "use spaces, not tabs"
     elif opened and opened.line != line:

@@ -28,11 +28,14 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def precise(value: Any) -> Precise:
-    """The value of a number or of a constant formula."""
-    source = as_text(value)
+def refuse_infinity(source: str) -> None:
     if re.fullmatch(r"[-+]?\.?(nan|inf|infinity)", source, re.IGNORECASE):
         raise ConfigError(f"{quote(source)} is not a finite number")
+
+
+def precise(value: Any) -> Precise:
+    """The value of a number or of a constant formula."""
+    refuse_infinity(source := as_text(value))
     return evaluate(parse(source))
 
 
@@ -108,6 +111,7 @@ _PAIR = {"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 2}
 Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema(_SCALAR)]
 Number = Annotated[float, BeforeValidator(as_number), WithJsonSchema(_SCALAR)]
 Count = Annotated[int, BeforeValidator(as_whole), WithJsonSchema(_SCALAR)]
+Whole = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0)), WithJsonSchema(_SCALAR)]
 Seed = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0, 2**128)), WithJsonSchema(_SCALAR)]
 Window = Annotated[tuple[float, float], BeforeValidator(_as_interval), WithJsonSchema(_PAIR)]
 Domain = Annotated[

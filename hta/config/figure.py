@@ -1,7 +1,7 @@
 """Check a figure against its dataset's labels, and give each dimension its role."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ from hta import limits
 from hta.config.models import FigureModel
 from hta.config.selection import Contents
 from hta.config.validation import rename, validate_keys
-from hta.errors import ConfigError, Problem, Problems, choose
+from hta.errors import ConfigError, Problem, Problems, choose, match
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Kind:
 
 
 KINDS = {
-    "map": Kind("h", ("axes", "colormap", "scale", "limits")),
+    "map": Kind("h", ("axes", "colormap", "scale", "limits"), extras=("phase",)),
     "phase": Kind("phase", ("axes", "colormap")),
     "scatter": Kind("h", ("colormap", "scale", "limits")),
     "polar": Kind("h", ("colormap", "limits"), extras=("phase",)),
@@ -34,6 +34,7 @@ KINDS = {
 }
 _OPTIONS = {option for kind in KINDS.values() for option in kind.options}
 MOST_CURVES = 20
+_NEEDS_POSITIVE = "a log scale needs positive limits; or add scale: linear"
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,21 @@ class Layout:
 
 def build_figure(data: Any) -> FigureModel:
     problems = Problems()
+    figure = read_figure(data, problems)
+    problems.check()
+    return figure
+
+
+def read_figure(data: Any, problems: Problems) -> FigureModel:
+    """The figure, with defaults in place of the keys that `problems` gains."""
     figure = FigureModel.model_construct(**validate_keys(FigureModel, data, problems))
     kind_is_valid = not any(problem.key == ("kind",) for problem in problems.found)
     for option in sorted(_OPTIONS - set(KINDS[figure.kind].options)):
         if kind_is_valid and getattr(figure, option) != FigureModel.model_fields[option].default:
             problems.add(f"a {figure.kind} figure does not take this option; remove it", option)
-    if figure.limits and figure.limits[0] <= 0 and figure.scale != "linear":
-        problems.add("a log scale needs positive limits; or add scale: linear", "limits")
+    is_log = figure.scale == "log" or (figure.scale is None and figure.kind != "map")
+    if figure.limits and figure.limits[0] <= 0 and is_log:
+        problems.add(_NEEDS_POSITIVE, "limits")
     with problems.at("colormap"):
         if figure.colormap not in (
             None,
@@ -72,21 +81,32 @@ def build_figure(data: Any) -> FigureModel:
 
             name = choose("colour map", str(figure.colormap), matplotlib.colormaps)
             figure = figure.model_copy(update={"colormap": name})
-    problems.check()
     return figure
 
 
-def lay_out(figure: FigureModel, contents: Contents) -> Layout:
+def check_names(
+    figure: FigureModel, contents: Contents, doubtful: Callable[[str], bool] = lambda name: False
+) -> tuple[Layout, list[str]]:
+    """The figure's own choices, and the dimensions that it selects along.
+
+    A name is passed over if it is `doubtful`: that part of the sweep has errors of its own.
+    """
     kind, problems = KINDS[figure.kind], Problems()
     if kind.variable not in contents.variables:
         analysis = "partition" if kind.variable == "part" else kind.variable
-        raise ConfigError(Problem(f"this needs analyses: [{analysis}] in the sweep", ("kind",)))
-    cases = [name for name in contents.cases if name not in kind.lacks]
-    labels = {name: contents.cases[name] for name in cases} | contents.starts
+        problems.add(f"this needs analyses: [{analysis}] in the sweep", "kind")
+    # Masking with another variable spreads this one along that one's dimensions.
+    lacks = set(kind.lacks) - set(contents.variables.get(kind.variable, ()))
+    labels = {k: v for k, v in contents.cases.items() if k not in lacks} | contents.starts
     kept: dict[str, Sequence[int]] = {name: range(len(values)) for name, values in labels.items()}
     # A fixed parameter may be named too, so that a figure outlives the end of its sweeping.
     known = [*labels, *contents.constants]
-    select = rename("dimension", figure.select, known, problems, "select")
+
+    def can_judge(name: str) -> bool:
+        return bool(match(name, known)) or not doubtful(name)
+
+    select = {name: wanted for name, wanted in figure.select.items() if can_judge(name)}
+    select = rename("dimension", select, known, problems, "select")
     for name, wanted in select.items():
         with problems.at("select", name):
             positions = list(dict.fromkeys(contents.index(name, value) for value in wanted))
@@ -96,15 +116,20 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
                 kept[name] = positions
     roles: dict[str, list[str]] = {"panels": [], "curves": [], "axes": []}
     for role, names in roles.items():
-        for given in getattr(figure, role):
+        for given in filter(can_judge, getattr(figure, role)):
             with problems.at(role):
                 name = choose("dimension", given, known)
                 if any(name in others for others in roles.values()):
                     raise ConfigError(f"{name!r} can have only one role in a figure")
                 names += [name] if name in kept else []
     problems.check()
+    return Layout(kept, **roles), list(select)
 
-    panels, curves, axes = roles.values()
+
+def lay_out(figure: FigureModel, contents: Contents) -> Layout:
+    kind, (chosen, select) = KINDS[figure.kind], check_names(figure, contents)
+    kept, panels, curves, axes = chosen.kept, chosen.panels, chosen.curves, chosen.axes
+    cases = [name for name in contents.cases if name in kept]
     starts = [name for name in contents.starts if name not in panels + curves]
     axes = axes or _default_axes(figure.kind, cases, starts, kept)
     if figure.kind == "convergence":
@@ -117,6 +142,9 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
     loose = cases + (starts if pictured else [])
     panels += [name for name in loose if len(kept[name]) > 1 and name not in panels + curves + axes]
     layout = Layout(kept, panels, curves, axes)
+    reaches_zero = figure.kind == "map" and figure.limits and figure.limits[0] <= 0
+    if reaches_zero and not figure.scale and any(contents.omegas[i] % 1 for i in kept["frequency"]):
+        raise ConfigError(Problem(_NEEDS_POSITIVE, ("limits",)))
     _check(figure, layout, cases)
     return layout
 

@@ -17,6 +17,7 @@ from hta.config.fields import (
     Several,
     Text,
     Texts,
+    Whole,
     Window,
     as_list,
     as_text,
@@ -63,6 +64,11 @@ class SystemModel(Model):
     map: dict[Text, Text] = _key(
         "Each variable's new value. `y` is the old value, and `y'` the new one, already wrapped."
     )
+    let: dict[Text, Text] = _key(
+        "Named helpers, in any order. The map, observables and other helpers may read them.", {}
+    )
+    time: Text | None = _key("A name for the step's number, which is 0 at the start.", None)
+    dissipative: bool = _key("Says that volume need not be preserved, so hta does not warn.", False)
 
 
 class PointsModel(Model):
@@ -71,13 +77,16 @@ class PointsModel(Model):
     grid: dict[Text, Count] | None = _key("Counts per variable; starts sit at cell centres.", None)
     random: Count | None = _key("How many starts to draw uniformly.", None)
     seed: Seed | None = _key("The seed of `random`; 0 if left out.", None)
-    list: Annotated[Any, WithJsonSchema({"type": "array"})] = _key(
-        "Rows in the system's variable order, without the fixed variables.", None
+    list: Annotated[Any, WithJsonSchema({"type": ["array", "object"]})] = _key(
+        "Rows in the system's variable order, without the fixed variables; or columns by name.",
+        None,
     )
     file: Text | None = _key(
-        "A CSV file with a header of variable names, or `.npy` rows; relative to the config.", None
+        "A table as text, or a `.npy` or `.npz` file; relative to the config.", None
     )
-    fixed: dict[Text, Number] = _key("Variables that start at a constant.", {})
+    fixed: dict[Text, Text] = _key(
+        "Variables that start at a number, or at a formula of the parameters and other starts.", {}
+    )
     within: dict[Text, Window] = _key(
         "`[low, high]` to narrow a variable of `grid` or `random`; required for a real one.", {}
     )
@@ -142,6 +151,7 @@ class SweepModel(Model):
     )
     frequencies: Values = _key("Cycles per iteration: numbers, constant formulas or a range.")
     iterations: Values = _key("T; a list or a range gives snapshots of one pass.")
+    transient: Whole = _key("Iterations to run before k = 0 of every sum and analysis.", 0)
     weighting: Annotated[Weighting, choice("weighting", *get_args(Weighting))] = _key(
         "The paper's plain sum, or the weighted Birkhoff average.", "uniform"
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hta import limits
-from hta.config.fields import precise
+from hta.config.fields import refuse_infinity
 from hta.config.systems import in_order
 from hta.config.validation import rename
 from hta.config.values import Given, parameter_values
@@ -41,8 +41,10 @@ class Parameters:
         }
 
 
-def build_parameters(given: dict[str, Given], system: System, read: set[str]) -> Parameters:
-    """`read` holds the names that the observables read; the map's are added here."""
+def build_parameters(
+    given: dict[str, Given], system: System, formulas: list[Formula], notes: list[str]
+) -> Parameters:
+    """Only a parameter that the map or one of `formulas` reads needs a value."""
     problems, names = Problems(), list(system.parameters)
     given = rename("parameter", given, names, problems)
     misspelt = bool(problems.found)
@@ -51,14 +53,14 @@ def build_parameters(given: dict[str, Given], system: System, read: set[str]) ->
         with problems.at(name):
             value = given.get(name)
             if isinstance(value, str):
-                if value.lower().lstrip("+-") in (".nan", ".inf", "nan", "inf"):
-                    precise(value)
-                derived[name] = parse(value, names)
+                if value not in names:
+                    refuse_infinity(value)
+                derived[name] = parse(value, names, notes)
             elif value is not None:
                 swept[name] = parameter_values(value)
             elif default is not None:
                 derived[name] = default
-    read = read.union(*map(names_in, [*system.map.values(), *derived.values()]))
+    read = system.reads(*formulas, *system.map.values(), *derived.values())
     for name in names:
         if name in read and name not in given and name not in derived and not misspelt:
             problems.add(f"the system needs a value for {name!r}")

@@ -10,11 +10,16 @@ from typing import Any
 import numpy as np
 
 from hta import limits
+from hta.config.fields import refuse_infinity
 from hta.config.models import PointsModel
 from hta.config.rows import listed_rows, read_rows
+from hta.config.systems import in_order
 from hta.config.validation import rename
 from hta.errors import ConfigError, Problems
+from hta.formulas.constants import evaluate
+from hta.formulas.parser import parse
 from hta.formulas.system import Interval, System
+from hta.formulas.tree import Formula, names_in, text
 
 PREVIEW_CUT = 25
 SMALL = 1_000  # A preview keeps this many starts whole, and a description lists this many.
@@ -31,6 +36,7 @@ class Points:
     grid: dict[str, int] = field(default_factory=dict)
     seed: int = 0
     rows: np.ndarray | None = None
+    tied: dict[str, Formula] = field(default_factory=dict)  # fixed by formulas, in order
 
     @property
     def shape(self) -> dict[str, int]:
@@ -62,7 +68,8 @@ class Points:
             result = {"list": (self.rows.astype(float) + 0.0).tolist()}
         else:
             result = {"file": f"{self.digest}.npy"}
-        return result | ({"fixed": self.fixed} if self.fixed else {})
+        fixed = self.fixed | {name: text(formula) for name, formula in self.tied.items()}
+        return result | ({"fixed": fixed} if fixed else {})
 
     def preview(self) -> "Points":
         if self.count <= SMALL:
@@ -80,7 +87,28 @@ class Points:
         return replace(self, count=math.prod(grid.values()), grid=grid)
 
 
-def build_points(given: PointsModel, system: System, folder: Path) -> Points:
+def _fixed(
+    given: dict[str, str], system: System, notes: list[str], problems: Problems
+) -> tuple[dict[str, float], dict[str, Formula]]:
+    """The variables that start at a number, and those that start at a formula."""
+    numbers, tied = {}, {}
+    names = [*system.variables, *system.parameters]
+    for name, source in given.items():
+        with problems.at("fixed", name):
+            refuse_infinity(source)
+            formula = system.written_out(parse(source, [*names, *system.let], notes))
+            if unavailable := sorted(names_in(formula) - set(names)):
+                raise ConfigError(f"this reads {unavailable[0]}, which a start does not have")
+            if names_in(formula):
+                tied[name] = formula
+            else:
+                numbers[name] = float(evaluate(formula))
+    with problems.at("fixed"):
+        tied = in_order(tied)
+    return numbers, tied
+
+
+def build_points(given: PointsModel, system: System, folder: Path, notes: list[str]) -> Points:
     """Check the points against their system. A file is looked for in `folder`."""
     kinds = [
         kind for kind in ("grid", "random", "list", "file") if getattr(given, kind) is not None
@@ -92,6 +120,7 @@ def build_points(given: PointsModel, system: System, folder: Path) -> Points:
     within = rename("variable", given.within, names, problems, "within")
     grid = rename("variable", given.grid or {}, names, problems, "grid")
     free = [name for name in names if name not in fixed]
+    numbers, tied = _fixed(fixed, system, notes, problems)
     if given.seed is not None and kind != "random":
         problems.add("only random points have a seed", "seed")
     if within and kind in ("list", "file"):
@@ -106,12 +135,12 @@ def build_points(given: PointsModel, system: System, folder: Path) -> Points:
     if kind in ("list", "file"):
         with problems.at(kind):
             rows = (
-                listed_rows(given.list, free)
+                listed_rows(given.list, free, list(fixed), notes)
                 if given.file is None
-                else read_rows(folder / given.file, free, list(fixed))
+                else read_rows(folder / given.file, free, list(fixed), notes)
             )
         problems.check()
-        return Points(len(rows), free, fixed, rows=rows)
+        return Points(len(rows), free, numbers, rows=rows, tied=tied)
 
     windows = {}
     for name in free:
@@ -125,4 +154,4 @@ def build_points(given: PointsModel, system: System, folder: Path) -> Points:
     if count > limits.STARTS:
         problems.add(f"{count:,} starts exceed the limit of {limits.STARTS:,}", kind)
     problems.check()
-    return Points(count, free, fixed, windows, grid, given.seed or 0)
+    return Points(count, free, numbers, windows, grid, given.seed or 0, tied=tied)

@@ -1,31 +1,30 @@
-"""Listed starts: from the config, from an array, or from a file as a spreadsheet saves it."""
+"""Listed starts: from the config, from an array or a data frame, or from a file."""
 
 import array
-import csv
 import math
 import re
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hta import limits
-from hta.config.encoding import read_text
 from hta.config.fields import as_list, as_number
+from hta.config.tables import NUMBER, Table, read_table
 from hta.errors import ConfigError, Problems, match, quote
 
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-# A spreadsheet's errors, such as #N/A and ####, begin as a remark does but must not be skipped.
-_REMARK = re.compile(r"\s*#(?![A-Z]{2}|N/|#+[,;\t|])")
-_TITLE_LINES = 100
 
 
-def listed_rows(given: Any, names: list[str]) -> np.ndarray:
-    """One row per start, and one column per name."""
+def listed_rows(given: Any, names: list[str], fixed: list[str], notes: list[str]) -> np.ndarray:
+    """One row per start, and one column per name. Columns that have names are taken by them."""
+    if (columns := _named_columns(given)) is not None:
+        return _checked(_by_name(columns, names, fixed, notes), names)
+    if isinstance(given, np.ma.MaskedArray):
+        given = np.ma.filled(given.astype(float), np.nan)
     if isinstance(given, np.ndarray) and given.dtype.kind in "fiu":
-        return _checked(given.astype(float), names)
+        return _checked(np.array(given, dtype=float), names)
     rows = as_list(given)
     if len(names) > 1 and rows and all(as_list(row) == [row] for row in rows):
         rows = [rows]
@@ -37,6 +36,69 @@ def listed_rows(given: Any, names: list[str]) -> np.ndarray:
                 raise ConfigError(f"expected values for {', '.join(names)}, but found {len(row)}")
     problems.check()
     return _checked(np.array(values, dtype=float), names)
+
+
+def _named_columns(given: Any) -> list[tuple[str, Any]] | None:
+    """The columns of a mapping, a data frame, a structured array or a list of records."""
+    if getattr(given, "ndim", None) in (1, 2) and hasattr(given, "to_pandas"):
+        given = given.to_pandas()
+    if fields := getattr(getattr(given, "dtype", None), "names", None):
+        return [(name, given[name]) for name in fields]
+    if hasattr(given, "_asdict"):
+        given = given._asdict()
+    if isinstance(given, list | tuple) and given:
+        records = [dict(_named_columns(row) or ()) for row in given if _is_record(row)]
+        if len(records) < len(given):
+            return None
+        if any(record.keys() != records[0].keys() for record in records):
+            raise ConfigError("every start must name the same variables")
+        return [(name, [record[name] for record in records]) for name in records[0]] or None
+    if isinstance(given, Mapping):  # An xarray Dataset keeps some columns as coordinates.
+        return [(str(name), given[name]) for name in getattr(given, "variables", given)]
+    if hasattr(given, "items"):
+        pairs = list(given.items())
+    else:
+        pairs = [(name, given[name]) for name in getattr(given, "columns", ())]
+    return pairs if pairs and any(isinstance(name, str) for name, _ in pairs) else None
+
+
+def _is_record(row: Any) -> bool:
+    return isinstance(row, Mapping) or hasattr(row, "_asdict") or hasattr(row, "iloc")
+
+
+def _by_name(
+    columns: list[tuple[str, Any]], names: list[str], fixed: list[str], notes: list[str]
+) -> np.ndarray:
+    header = [match(str(label), names + fixed) or str(label) for label, _ in columns]
+    in_place = len(header) == len(names) and all(
+        label == name or label not in names + fixed
+        for label, name in zip(header, names, strict=True)
+    )
+    if in_place and header != names:
+        notes.append(f"the columns {', '.join(header)} are taken as {', '.join(names)}, in order")
+        header = names
+    if missing := [name for name in names if name not in header]:
+        raise ConfigError(
+            f"no column is named {missing[0]!r}; there are {quote(', '.join(header))}"
+        )
+    problems, values = Problems(), []
+    for name, position in zip(names, _positions(header, names, fixed), strict=True):
+        with problems.at(name):
+            column = columns[position][1]
+            column = np.ravel(column) if hasattr(column, "shape") else column
+            values.append(listed_rows(column, [name], [], notes)[:, 0])
+    problems.check()
+    if len(set(map(len, values))) > 1:
+        raise ConfigError(f"the columns differ in length: {', '.join(str(len(v)) for v in values)}")
+    return np.column_stack(values)
+
+
+def _positions(header: list[str], names: list[str], fixed: list[str]) -> list[int]:
+    for name in names + fixed:
+        if header.count(name) > (name in names):
+            clash = "twice" if name in names else "although it is fixed"
+            raise ConfigError(f"the header names {name!r} {clash}; keep one")
+    return [header.index(name) for name in names]
 
 
 def _checked(rows: np.ndarray, names: list[str]) -> np.ndarray:
@@ -53,87 +115,59 @@ def _checked(rows: np.ndarray, names: list[str]) -> np.ndarray:
     return rows
 
 
-def read_rows(path: Path, names: list[str], fixed: list[str]) -> np.ndarray:
-    """Read a CSV file, or map a `.npy` file into memory."""
-    if path.suffix.lower() != ".npy":
-        return _checked(_read_csv(path, names, fixed), names)
+def read_rows(path: Path, names: list[str], fixed: list[str], notes: list[str]) -> np.ndarray:
+    """Read a table of text or a `.npz` file, or map a `.npy` file into memory."""
+    if path.suffix.lower() not in (".npy", ".npz"):
+        try:
+            table = read_table(path, names, names + fixed)
+            rows = numbers_in(table, _positions(table.header or names, names, fixed))
+        except ConfigError as error:
+            named = str(error) if repr(path.name) in str(error) else f"{path.name}: {error}"
+            raise ConfigError(named) from None
+        if table.header is None:
+            notes.append(f"{path.name} has no header; its columns are taken as {', '.join(names)}")
+        return _checked(rows, names)
     try:
-        rows = np.lib.format.open_memmap(path, mode="r")
-    except (OSError, ValueError, EOFError, SyntaxError) as error:
+        loaded = np.load(path, mmap_mode="r", allow_pickle=False)
+        if isinstance(loaded, np.lib.npyio.NpzFile):
+            with loaded:
+                loaded = dict(loaded)
+    except (OSError, ValueError, EOFError, SyntaxError, zipfile.BadZipFile) as error:
         raise ConfigError(f"cannot read {quote(path.name)} as an array: {error}") from None
-    if rows.dtype.kind not in "fiu":
-        raise ConfigError(f"{quote(path.name)} must hold plain real numbers, not {rows.dtype}")
-    return _checked(rows, names)
+    if isinstance(loaded, dict) and len(loaded) == 1 and not match(next(iter(loaded)), names):
+        (loaded,) = loaded.values()
+    if isinstance(loaded, dict) or loaded.dtype.names:
+        return listed_rows(loaded, names, fixed, notes)
+    if loaded.dtype.kind not in "fiu":
+        raise ConfigError(f"{quote(path.name)} must hold plain real numbers, not {loaded.dtype}")
+    return _checked(loaded, names)
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    line = " ".join(line.split()) if separator == " " else line
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = [line]
-    return [cell.strip().strip("'") for cell in cells]
-
-
-def _header(lines: list[str], names: list[str]) -> tuple[int, str, list[str]]:
-    """The first line that names every variable: its index, its separator and its cells."""
-    found = []
-    for index, line in enumerate(lines[:_TITLE_LINES]):
-        for separator in ";\t,| ":
-            cells = _cells(line.lstrip("#"), separator)
-            if set(names) <= {match(cell, names) for cell in cells}:
-                found.append((index, separator, cells))
-                break
-        else:
-            # A title can name the variables too, so the last such line before the data counts.
-            if found and re.match(r"""[\s"']*[-+−]?[.,]?[0-9]""", line):
-                break
-    if not found:
-        raise ConfigError(f"no header line names the columns {', '.join(names)}; add one")
-    return found[-1]
-
-
-def _records(path: Path, names: list[str], fixed: list[str]) -> Iterator[tuple[int, list[str]]]:
-    """Each row's line number, and its cells in the order of `names`."""
-    lines = read_text(path, limits.CSV_BYTES).split("\n")
-    start, separator, header = _header(lines, names)
-    header = [match(cell, names + fixed) or cell for cell in header]
-    for name in names + fixed:
-        if header.count(name) > (name in names):
-            clash = "twice" if name in names else "although it is fixed"
-            raise ConfigError(f"line {start + 1}: the header names {name!r} {clash}; keep one")
-    columns = [header.index(name) for name in names]
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        cells = _cells(line, separator)
-        if not any(cells) or _REMARK.match(line):
-            continue
-        if len(cells) <= max(columns) or any(cells[len(header) :]):
-            counts = f"line {number} has {len(cells)} value(s), but the header has {len(header)}"
-            hint = "; decimal commas need semicolons between the columns"
-            raise ConfigError(counts + (hint if len(cells) > len(header) else ""))
-        yield number, [cells[column].replace("−", "-") for column in columns]
-
-
-def _read_csv(path: Path, names: list[str], fixed: list[str]) -> np.ndarray:
+def numbers_in(table: Table, columns: list[int]) -> np.ndarray:
+    """Some columns as numbers. Decimal commas are read, unless that would be a guess."""
     values = array.array("d")
     marks: dict[str, str] = {}  # where each decimal mark was first seen
     surely_decimal = False
+    for number, cells in table.rows:
+        for cell in (cells[column].replace("−", "-") for column in columns):
+            if not NUMBER.fullmatch(cell) or math.isinf(value := _value(cell)):
+                raise ConfigError(f"line {number}: {quote(cell)} is not a finite number")
+            values.append(value)
+            if "." in cell or "," in cell:
+                if (mark := "," if "," in cell else ".") not in marks:
+                    marks[mark] = f"{cell!r} on line {number}"
+                surely_decimal = surely_decimal or not _GROUPED.fullmatch(cell)
+    if len(marks) == 2:
+        raise ConfigError(f"{marks['.']} and {marks[',']} mix decimal marks; use one")
+    if "," in marks and not surely_decimal:
+        raise ConfigError(
+            f"{marks[',']} may hold a decimal comma or a thousands separator; use a point"
+        )
+    return np.array(values).reshape(-1, len(columns))
+
+
+def _value(cell: str) -> float:
     try:
-        for number, cells in _records(path, names, fixed):
-            for cell in cells:
-                pointed = cell.replace(",", ".")
-                if not _NUMBER.fullmatch(pointed) or math.isinf(float(pointed)):
-                    raise ConfigError(f"line {number}: {quote(cell)} is not a finite number")
-                values.append(float(pointed))
-                if "." in pointed:
-                    marks.setdefault("," if "," in cell else ".", f"{cell!r} on line {number}")
-                    surely_decimal = surely_decimal or not _GROUPED.fullmatch(cell)
-        if len(marks) == 2:
-            raise ConfigError(f"{marks['.']} and {marks[',']} mix decimal marks; use one")
-        if "," in marks and not surely_decimal:
-            raise ConfigError(
-                f"{marks[',']} may hold a decimal comma or a thousands separator; use a point"
-            )
-    except ConfigError as error:
-        raise ConfigError(f"{path.name}: {error}") from None
-    return np.array(values).reshape(-1, len(names))
+        return float(cell)
+    except ValueError:  # Fortran writes 1.0D+00, and drops the letter from 1.0-100.
+        return float(re.sub(r"[dD]|(?<=[0-9.])(?=[-+])", "e", cell.replace(",", ".")))

@@ -2,17 +2,18 @@
 
 import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from hta.config.fields import as_number, as_whole
+from hta.config.points import Points
 from hta.config.sweep import Sweep
 from hta.errors import ConfigError, quote, shorten
 from hta.formulas.parser import parse
-from hta.formulas.tree import CONSTANTS, FUNCTIONS, text
+from hta.formulas.tree import CONSTANTS, text
 
 # The dimensions that every dataset has, between the parameters and the starts.
 CASES = ("observable", "frequency", "iterations")
@@ -27,26 +28,37 @@ class Contents:
     constants: dict[str, float]
     formulas: Sequence[str]
     omegas: Sequence[float]
-    variables: set[str]
+    variables: dict[str, Collection[str]]  # each with the cases that it has beyond its own
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Contents":
-        points, parameters, analyses = sweep.points, sweep.parameters, sweep.analyses
-        fixed = [name for name in parameters.derived if not parameters.dimensions_of(name)]
-        results = {"regime": analyses.regime, "period": analyses.period, "part": analyses.partition}
+        return cls.of_parts(vars(sweep))
+
+    @classmethod
+    def of_parts(cls, parts: Mapping[str, Any]) -> "Contents":
+        """From those fields of a sweep that are at hand."""
+        points, parameters, analyses = map(parts.get, ("points", "parameters", "analyses"))
+        observables, frequencies = parts.get("observables", {}), parts.get("frequencies", {})
+        cases = dict(parameters.swept) if parameters else {}
+        labels = list(observables), list(frequencies), parts.get("iterations")
+        cases |= {name: values for name, values in zip(CASES, labels, strict=True) if values}
+        starts: dict[str, Any] = {}
+        constants = {}
+        if points:
+            starts = {name: _Centres(points, name) for name in points.grid}
+            starts, constants = starts or {"point": range(points.count)}, dict(points.fixed)
+        if parameters:
+            fixed = [name for name in parameters.derived if not parameters.dimensions_of(name)]
+            constants |= {name: parameters.points[0][name] for name in fixed}
+        results = {"regime": "regime", "period": "period", "part": "partition"}
+        asked = [name for name, key in results.items() if not analyses or getattr(analyses, key)]
         return cls(
-            cases={
-                **parameters.swept,
-                "observable": list(sweep.observables),
-                "frequency": list(sweep.frequencies),
-                "iterations": sweep.iterations,
-            },
-            starts={name: _Centres(sweep, name) for name in points.grid}
-            or {"point": range(points.count)},
-            constants=points.fixed | {name: parameters.points[0][name] for name in fixed},
-            formulas=list(map(text, sweep.observables.values())),
-            omegas=list(map(float, sweep.frequencies.values())),
-            variables={"h", "phase"} | {name for name, options in results.items() if options},
+            cases,
+            starts,
+            constants,
+            formulas=list(map(text, observables.values())),
+            omegas=list(map(float, frequencies.values())),
+            variables=dict.fromkeys(["h", "phase", *asked], ()),
         )
 
     def own_label(self, index: int) -> str | None:
@@ -70,7 +82,7 @@ class Contents:
             if dimension == "observable":
                 return self.formulas.index(text(parse(wanted, names_of(" ".join(self.formulas)))))
             numbers = self.omegas if dimension == "frequency" else labels
-            return numbers.index(as_number(wanted))
+            return _nearest(np.asarray(numbers, float), as_number(wanted))
         except ValueError:
             choices = shorten(", ".join(map(str, labels)), 200)
             raise ConfigError(
@@ -78,20 +90,30 @@ class Contents:
             ) from None
 
 
+def _nearest(values: np.ndarray, wanted: float) -> int:
+    """The value that differs only by rounding, even float32's, and far less than any other does."""
+    distances = np.abs(values - wanted)
+    best = int(distances.argmin())
+    rounding = max(2e-7 * abs(wanted), 1e-14 * np.abs(values).max())
+    if distances[best] > min(rounding, np.delete(distances, best).min(initial=np.inf) / 100):
+        raise ValueError
+    return best
+
+
 @dataclass(frozen=True)
 class _Centres:
     """A grid's axis, made only if a figure selects along it."""
 
-    sweep: Sweep
+    points: Points
     name: str
 
     def __len__(self) -> int:
-        return self.sweep.points.grid[self.name]
+        return self.points.grid[self.name]
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return self.sweep.points.centres(self.name)
+        return self.points.centres(self.name)
 
 
 def names_of(canonical: str) -> list[str]:
     """The variables and parameters in a formula's canonical text."""
-    return sorted(set(re.findall(r"\b[A-Za-z]\w*", canonical)) - {*CONSTANTS, *FUNCTIONS})
+    return sorted(set(re.findall(r"\b[A-Za-z]\w*\b(?!\()", canonical)) - set(CONSTANTS))

@@ -10,13 +10,13 @@ from hta import limits
 from hta.config.cluster import build_cluster
 from hta.config.document import Document, read_yaml
 from hta.config.encoding import read_text
-from hta.config.figure import build_figure, default_figure, lay_out
+from hta.config.figure import check_names, default_figure, lay_out, read_figure
 from hta.config.models import ClusterModel, FigureModel, StudyModel
 from hta.config.selection import Contents
-from hta.config.sweep import Sweep, build_sweep
+from hta.config.sweep import BrokenSweepError, Sweep, build_sweep
 from hta.config.systems import build_system, built_in
 from hta.config.validation import validate_keys
-from hta.errors import ConfigError, Problem, Problems, choose, quote
+from hta.errors import ConfigError, Problem, Problems, choose, match, quote
 
 NAME = r"\w[\w.+-]*"
 _MOST_PROBLEMS = 50
@@ -60,7 +60,7 @@ def load_study(path: Path, preview: bool = False, text: str | None = None) -> St
 
 
 def _section(
-    key: str, keys: dict[str, Any], build: Callable[[Any], T], problems: Problems
+    key: str, keys: dict[str, Any], build: Callable[[str, Any], T], problems: Problems
 ) -> dict[str, T | None]:
     """Build each named entry. One with errors stays, as None, so that its name is still known."""
     entries = keys.get(key) or {}
@@ -80,7 +80,7 @@ def _section(
         folded.add(name.lower())
         built[name] = None
         with problems.at(key, name):
-            built[name] = build(data)
+            built[name] = build(name, data)
     return built
 
 
@@ -94,16 +94,21 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
         problems.add("expected a folder's name, without braces or control characters", "results")
     with problems.at("cluster"):
         cluster = build_cluster(keys.get("cluster") or ClusterModel(), folder)
-    systems = _section("systems", keys, build_system, problems)
+    systems = _section("systems", keys, lambda name, data: build_system(data), problems)
     for name in set(systems) & set(built_in()):
         problems.add("a built-in system has this name; choose another", "systems", name)
     jobs = 0
+    sound_parts: dict[str, Mapping[str, Any]] = {}
 
-    def sweep_from(data: Any) -> Sweep:
+    def sweep_from(name: str, data: Any) -> Sweep:
         nonlocal jobs
         if jobs > limits.JOBS:
             raise ConfigError()
-        sweep = build_sweep(data, systems, folder)
+        try:
+            sweep = build_sweep(data, systems, folder)
+        except BrokenSweepError as error:
+            sound_parts[name] = error.parts
+            raise
         if (jobs := jobs + len(sweep.parameters.points)) > limits.JOBS:
             raise ConfigError(
                 f"with this sweep the study exceeds the limit of {limits.JOBS:,} jobs"
@@ -113,7 +118,9 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
     sweeps = _section("sweeps", keys, sweep_from, problems)
     if "sweeps" in keys and not keys["sweeps"]:
         problems.add("give at least one sweep", "sweeps")
-    figures = _section("figures", keys, lambda data: _figure(data, sweeps), problems)
+    figures = _section(
+        "figures", keys, lambda _, data: _figure(data, sweeps, sound_parts), problems
+    )
     problems.check()
     whole = {name: sweep for name, sweep in sweeps.items() if sweep}
     if keys["figures"] is None:
@@ -131,13 +138,37 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
     )
 
 
-def _figure(data: Any, sweeps: dict[str, Sweep | None]) -> FigureModel:
-    figure, problems = build_figure(data), Problems()
+def _figure(
+    data: Any, sweeps: dict[str, Sweep | None], sound_parts: dict[str, Mapping[str, Any]]
+) -> FigureModel:
+    problems, name = Problems(), None
+    figure = read_figure(data, problems)
+    is_sound = not problems.found
+    kind_is_sound = not any(problem.key == ("kind",) for problem in problems.found)
     with problems.at("sweep"):
-        if figure.sweep is None and len(sweeps) != 1:
+        if figure.sweep is None and len(sweeps) != 1 and is_sound:
             raise ConfigError("name the sweep that this figure draws")
-        name = choose("sweep", figure.sweep or next(iter(sweeps)), sweeps)
+        if figure.sweep or len(sweeps) == 1:
+            name = choose("sweep", figure.sweep or next(iter(sweeps)), sweeps)
+    with problems.at():
+        if name and (sweep := sweeps[name]) and is_sound:
+            lay_out(figure, Contents.of(sweep))
+        elif name and kind_is_sound:
+            parts = vars(sweeps[name]) if sweeps[name] else sound_parts.get(name, {})
+            check_names(figure, Contents.of_parts(parts), lambda one: _is_in_doubt(one, parts))
     problems.check()
-    if sweep := sweeps[name]:
-        lay_out(figure, Contents.of(sweep))
     return figure.model_copy(update={"sweep": name})
+
+
+def _is_in_doubt(dimension: str, parts: Mapping[str, Any]) -> bool:
+    """Whether a part of the sweep that has errors might give this dimension."""
+    if "system" not in parts:
+        return True
+    gives = {
+        "observables": ["observable"],
+        "frequencies": ["frequency"],
+        "iterations": ["iterations"],
+        "points": [*parts["system"].variables, "point"],
+        "parameters": parts["system"].parameters,
+    }
+    return any(match(dimension, names) for part, names in gives.items() if part not in parts)

@@ -15,10 +15,10 @@ from hta.config.systems import build_system, built_in
 from hta.config.validation import validate_keys
 from hta.config.values import each, frequency_values, iteration_values
 from hta.errors import ConfigError, Problems, choose
-from hta.formulas.constants import Precise
+from hta.formulas.constants import Precise, check_constants
 from hta.formulas.parser import parse
 from hta.formulas.system import System
-from hta.formulas.tree import Formula, names_in, text
+from hta.formulas.tree import Formula, text
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,14 @@ class Sweep:
     iterations: list[int]  # ascending
     weighting: str
     analyses: AnalysesModel
+    transient: int
+    notes: tuple[str, ...]  # readings of its text, and its system's, that may not be those meant
 
     @property
     def map_steps(self) -> int:
-        return len(self.parameters.points) * self.points.count * self.iterations[-1]
+        return (
+            len(self.parameters.points) * self.points.count * (self.transient + self.iterations[-1])
+        )
 
     def describe(self) -> dict[str, Any]:
         """The keys that `hta.sweep` needs to compute this sweep again."""
@@ -47,23 +51,38 @@ class Sweep:
             "iterations": self.iterations,
             "weighting": self.weighting,
             "analyses": self.analyses.model_dump(exclude_none=True),
-        }
+        } | ({"transient": self.transient} if self.transient else {})
 
 
-def _observables(given: str | list[str] | dict[str, str], system: System) -> dict[str, Formula]:
+class BrokenSweepError(ConfigError):
+    """A sweep has problems. Its figures can still be checked against the `parts` that are sound."""
+
+    parts: Mapping[str, Any] = {}
+
+
+def _observables(
+    given: str | list[str] | dict[str, str], system: System, notes: list[str]
+) -> dict[str, Formula]:
     sources = list(given.values()) if isinstance(given, dict) else as_list(given)
     labels = list(given) if isinstance(given, dict) else sources
     if not all(label and label.isprintable() for label in map(" ".join, map(str.split, labels))):
         raise ConfigError("a label or a formula is empty, or holds a control character")
-    names = [*system.variables, *system.parameters]
-    return dict(zip(labels, each(sources, lambda source: parse(source, names)), strict=True))
+    names = [*system.state, *system.parameters, *system.let]
+
+    def read(source: str) -> Formula:
+        check_constants(system.written_out(formula := parse(source, names, notes, system.time)))
+        return formula
+
+    return dict(zip(labels, each(sources, read), strict=True))
 
 
 def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -> Sweep:
     """Check a sweep. A system that is None has errors of its own, which are not repeated."""
     problems = Problems()
     keys = validate_keys(SweepModel, data, problems)
-    parts: dict[str, Any] = {name: keys.get(name) for name in ("weighting", "analyses")}
+    parts: dict[str, Any] = {
+        name: keys.get(name) for name in ("weighting", "analyses", "transient")
+    }
     for name, expand in (("frequencies", frequency_values), ("iterations", iteration_values)):
         with problems.at(name):
             parts[name] = expand(keys[name]) if name in keys else None
@@ -81,21 +100,25 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
         elif "system" in keys:
             known = {**built_in(), **systems}
             system = known[choose("system", as_text(keys["system"]), known)]
-    if system is None:
-        raise ConfigError(*problems.found)
-
-    with problems.at("observables"):
-        if "observables" in keys:
-            parts["observables"] = _observables(keys["observables"], system)
-    with problems.at("parameters"):
-        read = {name for f in parts.get("observables", {}).values() for name in names_in(f)}
-        if "parameters" in keys:
-            parts["parameters"] = build_parameters(keys["parameters"], system, read)
-    with problems.at("points"):
-        if "points" in keys:
-            parts["points"] = build_points(keys["points"], system, folder)
-    problems.check()
-    sweep = Sweep(system=system, **parts)
+    notes = list(system.notes) if system else []
+    if system:
+        parts["system"] = system
+        with problems.at("observables"):
+            if "observables" in keys:
+                parts["observables"] = _observables(keys["observables"], system, notes)
+        with problems.at("points"):
+            if "points" in keys:
+                parts["points"] = build_points(keys["points"], system, folder, notes)
+        with problems.at("parameters"):
+            read = list(parts.get("observables", {}).values())
+            read += parts["points"].tied.values() if "points" in parts else []
+            if "parameters" in keys:
+                parts["parameters"] = build_parameters(keys["parameters"], system, read, notes)
+    if problems.found or not system:
+        error = BrokenSweepError(*problems.found)
+        error.parts = {name: part for name, part in parts.items() if part is not None}
+        raise error
+    sweep = Sweep(**parts, notes=tuple(dict.fromkeys(notes)))
     values = len(sweep.observables) * len(sweep.frequencies) * len(sweep.iterations)
     if values > limits.VALUES_PER_START:
         raise ConfigError(

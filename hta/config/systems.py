@@ -1,5 +1,6 @@
 """Check a system's names and formulas."""
 
+import contextlib
 import functools
 import graphlib
 import re
@@ -8,83 +9,119 @@ from typing import Any
 
 from hta.config.fields import as_list
 from hta.config.models import SystemModel
-from hta.config.validation import rename, validate_keys
-from hta.errors import ConfigError, Problems, quote, spell
+from hta.config.validation import validate_keys
+from hta.errors import ConfigError, Problems, match, quote, spell, unknown
+from hta.formulas.constants import check_constants
 from hta.formulas.parser import parse
 from hta.formulas.system import BUILT_IN, System
-from hta.formulas.tree import CONSTANTS, FUNCTIONS, Formula, names_in
+from hta.formulas.tree import RESERVED, Formula, Name, names_in
 
 # A dataset needs these for its own variables and coordinates.
 _DATASET_NAMES = (
-    "h", "phase", "regime", "period", "part", "piece",
-    "observable", "formula", "frequency", "omega", "iterations", "point",
+    "phase", "regime", "period", "part", "piece",
+    "observable", "formula", "frequency", "iterations", "point",
 )  # fmt: skip
+# It needs these too, but they are too common in equations to refuse. Either spelling finds them.
+_RESPELT = {"h": "h_", "omega": "omega_"}
 
 
-def in_order(formulas: Mapping[str, Formula], suffix: str = "") -> dict[str, Formula]:
-    """Sort formulas so that each comes after those whose name, with `suffix`, it reads."""
-    needs = {
-        name: [other for other in sorted(formulas) if other + suffix in names_in(formulas[name])]
-        for name in sorted(formulas)
-    }
+def in_order(formulas: Mapping[str, Formula]) -> dict[str, Formula]:
+    """Sort formulas so that each comes after those whose name it reads."""
+    needs = {name: sorted(names_in(formulas[name]) & set(formulas)) for name in sorted(formulas)}
     try:
         return {name: formulas[name] for name in graphlib.TopologicalSorter(needs).static_order()}
     except graphlib.CycleError as error:
-        circle = " → ".join(name + suffix for name in error.args[1])
+        circle = " → ".join(error.args[1])
         raise ConfigError(f"these depend on each other in a circle: {circle}") from None
 
 
-def _declare(name: str, taken: list[str]) -> str:
-    name = spell(name)
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-        raise ConfigError(f"{quote(name)} is no name: use a letter, then letters, digits or _")
-    if name in (*CONSTANTS, *FUNCTIONS, *_DATASET_NAMES):
-        raise ConfigError(f"{name!r} is reserved; choose another name, such as {name + '0'!r}")
-    if name in taken:
-        raise ConfigError(f"{name!r} is declared twice")
-    taken.append(name)
-    return name
+class _Names:
+    """A system's names. A refused one is still known, so that no error follows from it."""
+
+    def __init__(self, problems: Problems) -> None:
+        self.problems = problems
+        self.taken: list[str] = []
+
+    def declare(self, typed: str, *key: str, stored: bool = True) -> str:
+        """`stored` says that datasets will have a coordinate of this name."""
+        name = spell(re.sub(r"[\\{}]", "", typed.replace("\\var", "")))
+        name = _RESPELT.get(name, name) if stored else name
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+            cause = f"{quote(name)} is no name: use a letter, then letters, digits or _"
+        elif name in RESERVED or (stored and name in _DATASET_NAMES):
+            user = "formulas" if name in RESERVED else "datasets"
+            cause = f"{name!r} is reserved by {user}; choose another name, such as {name + '0'!r}"
+        else:
+            cause = f"{name!r} is declared twice" if name in self.taken else ""
+        if cause:
+            self.problems.add(cause, *key)
+        self.taken.append(name)
+        return name
+
+
+def _left_side(key: str, variables: list[str], notes: list[str]) -> str:
+    """The variable that a map's key names: people write x, x' or x_{n+1}."""
+    names, found = [*variables, *(name + "'" for name in variables)], None
+    with contextlib.suppress(ConfigError):
+        found = parse(key, names, notes)
+    name = found.name if isinstance(found, Name) else key
+    if variable := match(re.sub("['′’]$", "", name), variables):
+        return variable
+    raise ConfigError(unknown("variable", key, variables) + " (a helper goes under let)")
 
 
 def build_system(data: Any) -> System:
     """The system that a mapping under `systems` defines."""
     problems = Problems()
     keys = validate_keys(SystemModel, data, problems)
-    if "variables" not in keys or "parameters" not in keys:
+    if not {"variables", "parameters", "let", "time"} <= set(keys):
         problems.check()
-    taken: list[str] = []
-    variables, defaults = {}, {}
-    for name, domain in keys["variables"].items():
-        with problems.at("variables", name):
-            variables[_declare(name, taken)] = domain
-    given = keys["parameters"]
-    for name, default in (
-        given.items() if isinstance(given, dict) else ((n, None) for n in as_list(given))
-    ):
-        with problems.at("parameters", name):
-            defaults[_declare(name, taken)] = default
+    names, given = _Names(problems), keys["parameters"]
+    variables = {names.declare(k, "variables", k): v for k, v in keys["variables"].items()}
+    pairs = given.items() if isinstance(given, dict) else ((name, None) for name in as_list(given))
+    defaults = {names.declare(name, "parameters", name): default for name, default in pairs}
+    time = keys["time"] and names.declare(keys["time"], "time", stored=False)
+    helpers = {names.declare(k, "let", k, stored=False): v for k, v in keys["let"].items()}
+    notes: list[str] = []
     parameters: dict[str, Formula | None] = {}
     for name, default in defaults.items():
         with problems.at("parameters", name):
-            parameters[name] = None if default is None else parse(default, defaults)
+            parameters[name] = None if default is None else parse(default, defaults, notes)
 
+    sources = {name: (("let", name), source) for name, source in helpers.items()}
+    before = len(problems.found)
+    for key, source in keys.get("map", {}).items():
+        with problems.at("map", key):
+            if (new := _left_side(key, list(variables), notes) + "'") in sources:
+                raise ConfigError(f"{new[:-1]!r} is given twice")
+            sources[new] = ("map", key), source
+    primed = [name + "'" for name in variables]
+    if len(problems.found) > before:  # A stray key is most likely a helper, which others read.
+        names.taken += [spell(key) for key in keys["map"] if not match(key, names.taken)]
+    elif "map" in keys:
+        for name in (name[:-1] for name in primed if name not in sources):
+            problems.add(f"the map needs a formula for {name!r}", "map", name)
     formulas = {}
-    if "map" in keys:
-        primed = [name + "'" for name in variables]
-        # People write the left side as x or as x'.
-        given = {re.sub("['′’]$", "", name): source for name, source in keys["map"].items()}
-        if len(given) < len(keys["map"]):
-            problems.add("a variable is given twice, with and without a prime", "map")
-        given = rename("variable", given, list(variables), problems, "map")
-        for name in variables:
-            with problems.at("map", name):
-                if name not in given:
-                    raise ConfigError(f"the map needs a formula for {name!r}")
-                formulas[name] = parse(given[name], [*taken, *primed])
-        with problems.at("map"):
-            formulas = in_order(formulas, "'")
+    for name, (place, source) in sources.items():
+        with problems.at(*place):
+            formulas[name] = parse(source, dict.fromkeys([*names.taken, *primed]), notes, time)
+    with problems.at("map"):
+        formulas = in_order(formulas)
     problems.check()
-    return System(variables, parameters, formulas)
+    system = System(
+        variables,
+        parameters,
+        {name[:-1]: formula for name, formula in formulas.items() if name in primed},
+        {name: formula for name, formula in formulas.items() if name in helpers},
+        time,
+        keys["dissipative"],
+        tuple(notes),
+    )
+    for name, formula in formulas.items() if helpers else ():
+        with problems.at(*sources[name][0]):
+            check_constants(system.written_out(formula))
+    problems.check()
+    return system
 
 
 @functools.cache

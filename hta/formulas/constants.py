@@ -21,6 +21,8 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "^": operator.pow, "neg": operator.neg, "mod": operator.mod,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
     "==": operator.eq, "!=": operator.ne, "abs": abs, "min": min, "max": max,
+    "round": mp.nint, "trunc": lambda x: mp.sign(x) * mp.floor(abs(x)),
+    "cbrt": lambda x: mp.sign(x) * mp.cbrt(abs(x)), "log2": lambda x: mp.log(x, 2),
 }  # fmt: skip
 _LARGEST = mp.mpf(sys.float_info.max)
 _SMALLEST = mp.mpf(2) ** -1080
@@ -37,6 +39,9 @@ def evaluate(formula: Formula, values: Mapping[str, Precise] | None = None) -> P
         )
     if isinstance(formula, Number):
         result = mp.mpf(str(formula.value))
+    elif formula.function == "where":  # The branch not taken need have no value.
+        condition, yes, no = formula.arguments
+        result = evaluate(yes if evaluate(condition, values) else no, values)
     else:
         arguments = [evaluate(argument, values) for argument in formula.arguments]
         function = _FUNCTIONS.get(formula.function) or getattr(mp, formula.function)

@@ -1,9 +1,10 @@
 """A map, checked; and the paper's three maps in the form that users write their own."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, field
 from typing import Any
 
-from hta.formulas.tree import Formula, text
+from hta.formulas.tree import Formula, names_in, substitute, text
 
 _CIRCLE = [0, 1]
 
@@ -35,6 +36,7 @@ BUILT_IN: dict[str, dict[str, Any]] = {
 }
 
 Interval = tuple[float, float]
+_SMALL_HELPER = 200  # nodes
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,66 @@ class System:
     variables: dict[str, Interval | None]
     parameters: dict[str, Formula | None]  # with their defaults
     map: dict[str, Formula]  # a new value comes before the formulas that read it
+    let: dict[str, Formula] = field(default_factory=dict)  # likewise in order
+    time: str | None = None
+    dissipative: bool = False
+    notes: tuple[str, ...] = ()  # readings of its text that its writer may not have meant
+
+    @property
+    def state(self) -> dict[str, Interval | None]:
+        """What an orbit carries from step to step: the variables, and the step's number."""
+        return self.variables | ({self.time: None} if self.time else {})
+
+    @functools.cached_property
+    def _helpers(self) -> tuple[dict[str, Formula], dict[str, Formula]]:
+        """The small helpers and the large ones, each with the small ones written out."""
+        small: dict[str, Formula] = {}
+        large: dict[str, Formula] = {}
+        for name, given in self.let.items():
+            formula = substitute(given, small)
+            (small if formula.size <= _SMALL_HELPER else large)[name] = formula
+        return small, large
+
+    def written_out(self, formula: Formula) -> Formula:
+        """With small helpers in place, so that naming a part changes no bit.
+
+        Large ones keep their names: a chain of helpers can double in size at each link.
+        """
+        return substitute(formula, self._helpers[0])
+
+    def helpers_of(self, *formulas: Formula) -> dict[str, Formula]:
+        """The large helpers that written-out formulas need, in order."""
+        read, found = set().union(*map(names_in, formulas)), {}
+        for name, formula in reversed(self._helpers[1].items()):
+            if name in read:
+                found[name], read = formula, read | names_in(formula)
+        return dict(reversed(found.items()))
+
+    def meaning(self, formula: Formula) -> str:
+        """Text that changes whenever the formula's values would."""
+        formula = self.written_out(formula)
+        helpers = (f"; {name} = {text(one)}" for name, one in self.helpers_of(formula).items())
+        return text(formula) + "".join(helpers)
+
+    def reads(self, *formulas: Formula) -> set[str]:
+        """The names that formulas read, through helpers too."""
+        written = list(map(self.written_out, formulas))
+        return set().union(*map(names_in, [*written, *self.helpers_of(*written).values()]))
+
+    def equations(self) -> list[str]:
+        """The helpers and the map, as they were read."""
+        sides = self.let | {name + "'": formula for name, formula in self.map.items()}
+        return [f"{name} = {text(formula)}" for name, formula in sides.items()]
 
     def describe(self) -> dict[str, Any]:
         """The system as a config would define it."""
+        further = {
+            "time": self.time,
+            "let": {name: text(formula) for name, formula in self.let.items()},
+            "dissipative": self.dissipative,
+        }
         return {
             "variables": {k: list(v) if v else "real" for k, v in self.variables.items()},
             "parameters": {k: v and text(v) for k, v in self.parameters.items()},
             "map": {name: text(self.map[name]) for name in self.variables},
-        }
+        } | {key: value for key, value in further.items() if value}

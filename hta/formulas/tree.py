@@ -1,8 +1,9 @@
 """Expression trees, and their one canonical spelling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from functools import cached_property
 
 from hta.limits import FORMULA_LENGTH
 
@@ -10,6 +11,13 @@ CONSTANTS = ("pi", "golden")
 FUNCTIONS = {
     "sin": 1, "cos": 1, "tan": 1, "exp": 1, "log": 1, "sqrt": 1, "abs": 1, "sign": 1,
     "floor": 1, "tanh": 1, "mod": 2, "min": 2, "max": 2, "atan2": 2,
+}  # fmt: skip
+# No system may use these names. Any function added since gives way to a system's own name.
+RESERVED = (*CONSTANTS, *FUNCTIONS)
+FUNCTIONS |= {
+    "asin": 1, "acos": 1, "atan": 1, "sinh": 1, "cosh": 1, "asinh": 1, "acosh": 1, "atanh": 1,
+    "log2": 1, "log10": 1, "log1p": 1, "expm1": 1, "cbrt": 1, "ceil": 1, "round": 1, "trunc": 1,
+    "hypot": 2, "where": 3,
 }  # fmt: skip
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
@@ -21,6 +29,7 @@ class Number:
     """A non-negative literal, exactly as typed."""
 
     value: Decimal
+    depth, size = 0, 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,7 @@ class Name:
     """A constant, a parameter or a variable; a new value ends in a prime."""
 
     name: str
+    depth, size = 0, 1
 
 
 @dataclass(frozen=True)
@@ -37,8 +47,26 @@ class Call:
     function: str
     arguments: tuple["Formula", ...]
 
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max(argument.depth for argument in self.arguments)
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(argument.size for argument in self.arguments)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset().union(*map(names_in, self.arguments))
+
 
 Formula = Number | Name | Call
+ZERO, ONE = Number(Decimal(0)), Number(Decimal(1))
+
+
+def number(value: float) -> Formula:
+    literal = Number(Decimal(repr(abs(value))))
+    return Call("neg", (literal,)) if value < 0 else literal
 
 
 def walk(formula: Formula) -> Iterator[Formula]:
@@ -49,9 +77,18 @@ def walk(formula: Formula) -> Iterator[Formula]:
     yield formula
 
 
-def names_in(formula: Formula) -> set[str]:
-    """The variables and parameters that a formula reads."""
-    return {node.name for node in walk(formula) if isinstance(node, Name)} - set(CONSTANTS)
+def names_in(formula: Formula) -> frozenset[str]:
+    """The variables, parameters and helpers that a formula reads."""
+    if isinstance(formula, Name) and formula.name not in CONSTANTS:
+        return frozenset([formula.name])
+    return formula.names if isinstance(formula, Call) else frozenset()
+
+
+def substitute(formula: Formula, values: Mapping[str, Formula]) -> Formula:
+    """The formula with some names replaced."""
+    if isinstance(formula, Call) and not formula.names.isdisjoint(values):
+        return Call(formula.function, tuple(substitute(one, values) for one in formula.arguments))
+    return values.get(formula.name, formula) if isinstance(formula, Name) else formula
 
 
 def precedence(formula: Formula) -> int:

@@ -23,6 +23,7 @@ from hta.kernel.lanes import *
 def advance(steps, state, parameters, factors, observable_of, sum_of, sums, seen):
     {parameters}
     for tile in range(0, state.shape[1], WIDTH):
+        {constants}
         for stride in range(len(factors)):
             count = min({stride}, steps - stride * {stride})
             {load}
@@ -50,11 +51,16 @@ class Kernel:
     operations: int  # per map step, without the sums
 
 
-def generate(system: System, parameters: list[str], observables: Sequence[Formula]) -> Kernel:
-    """The kernel of a system and its observables. Parameter values are its arguments."""
-    lowering = Lowering(system, parameters)
-    observed = [lowering.lower(observable) for observable in observables]
-    new = [lowering.values[name + "'"] for name in system.variables]
+def generate(
+    system: System, constants: list[str], parameters: list[str], observables: Sequence[Formula]
+) -> Kernel:
+    """The kernel of a system and its observables.
+
+    Parameter values are its arguments. `constants` have a value for each orbit, after its state.
+    """
+    lowering = Lowering(system, [*system.state, *constants], parameters)
+    observed = [lowering.with_helpers(observable) for observable in observables]
+    new = [lowering.values[name + "'"] for name in system.state]
     lines = lowering.program.lines([*new, *observed])
     variables = range(len(new))
     step = [
@@ -65,6 +71,10 @@ def generate(system: System, parameters: list[str], observables: Sequence[Formul
     source = _TEMPLATE.format(
         stride=STRIDE,
         parameters=_join(1, [f"p{i} = splat(parameters[{i}])" for i in range(len(parameters))]),
+        constants=_join(
+            2,
+            [f"x{i} = load(state, {i}, tile)" for i in range(len(new), len(new) + len(constants))],
+        ),
         load=_join(3, [f"x{i} = load(state, {i}, tile)" for i in variables]),
         step=_join(4, step),
         store=_join(3, [f"store(state, {i}, tile, x{i})" for i in variables]),

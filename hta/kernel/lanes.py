@@ -82,6 +82,7 @@ divide = _operation(lambda ir, a, b: ir.fdiv(a, b))
 negate = _operation(lambda ir, a: ir.fneg(a))
 fma = _operation(lambda ir, a, b, c: _llvm("fma", ir, a, b, c))
 floor = _operation(lambda ir, a: _llvm("floor", ir, a))
+rint = _operation(lambda ir, a: _llvm("rint", ir, a))
 sqrt = _operation(lambda ir, a: _llvm("sqrt", ir, a))
 fabs = _operation(lambda ir, a: _llvm("fabs", ir, a))
 # Both give the last argument when a or b is NaN.

@@ -47,11 +47,15 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "neg": operator.neg,
     "abs": abs,
     "floor": Value.floor,
-    "sqrt": lambda x: x.apply("sqrt"),
-    "exp": exponential.exp,
-    "log": exponential.log,
-    "tanh": exponential.tanh,
-    "atan2": trigonometry.atan2,
+    "ceil": lambda x: -(-x).floor(),
+    "round": Value.round,
+    "trunc": lambda x: trigonometry.copy_sign(abs(x).floor(), x),
+    "sqrt": Value.sqrt,
+    **{name: getattr(exponential, name) for name in ("exp", "expm1", "cbrt", "log", "log2")},
+    **{name: getattr(exponential, name) for name in ("log10", "log1p", "sinh", "cosh", "tanh")},
+    **{name: getattr(exponential, name) for name in ("asinh", "acosh", "atanh")},
+    **{name: getattr(trigonometry, name) for name in ("asin", "acos", "atan", "atan2", "hypot")},
+    "where": lambda test, yes, no: test.if_equal(0.0, no, test.if_equal(test, yes, test)),
     "mod": _mod,
     "sign": lambda x: _ordered(x, x.program.emit("splat", 0.0), -1, 0, 1),
     "min": lambda a, b: b.if_equal(b, a.at_most(b), b),
@@ -90,28 +94,36 @@ def _half_turns(angle: Formula) -> tuple[Precise, Formula]:
 
 
 class Lowering:
-    """One step of a system. Variable i is `x<i>` and parameter i is `p<i>`: no user's name."""
+    """One step of a system. State i is `x<i>` and parameter i is `p<i>`: no user's name."""
 
-    def __init__(self, system: System, parameters: list[str]) -> None:
+    def __init__(self, system: System, state: list[str], parameters: list[str]) -> None:
         self.system = system
         self.program = Program()
-        self.values = {
-            name: Value(self.program, f"x{i}") for i, name in enumerate(system.variables)
-        }
+        self.values = {name: Value(self.program, f"x{i}") for i, name in enumerate(state)}
         self.values |= {name: Value(self.program, f"p{i}") for i, name in enumerate(parameters)}
         self.known_sines: list[tuple[Precise, Formula]] = []
-        for name, formula in system.map.items():
-            new, interval = self.lower(formula), system.variables[name]
+        formulas = {name: system.written_out(formula) for name, formula in system.map.items()}
+        for name, formula in formulas.items():
+            new, interval = self.with_helpers(formula), system.variables[name]
             # ∞·0 is NaN, and NaN cannot turn finite again as 1/∞ can.
             new = wrap(new, *interval, self.bounds(formula)) if interval else new.fma(0.0, new)
             self.values[name + "'"] = new
+        if system.time:
+            self.values[system.time + "'"] = self.values[system.time] + 1.0
         # Set only now, so that the map's own arithmetic takes no short cut.
         self.known_sines = [
             _half_turns(node.arguments[0])
-            for name in sorted(system.map)
-            for node in walk(system.map[name])
+            for name in sorted(formulas)
+            for node in walk(formulas[name])
             if isinstance(node, Call) and node.function == "sin" and names_in(node)
         ]
+
+    def with_helpers(self, formula: Formula) -> Value:
+        """Lower a written-out formula, after the helpers that it still names."""
+        for name, helper in self.system.helpers_of(formula).items():
+            if name not in self.values:
+                self.values[name] = self.lower(helper)
+        return self.lower(formula)
 
     def bounds(self, formula: Formula) -> Interval:
         """An interval that holds the formula's value, where one is plain to see."""

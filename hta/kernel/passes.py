@@ -3,7 +3,7 @@
 import bisect
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ _OPERATION_SECONDS = 6e-11
 
 @dataclass
 class Progress:
-    """A block after `step` steps. Each array has one column per start."""
+    """A block at k = `step`, which is negative during a transient. Each start has a column."""
 
     step: int
     state: np.ndarray
@@ -31,7 +31,11 @@ class Pass:
     """The kernel and the sums that give some quantities, for any parameters and starts."""
 
     def __init__(
-        self, system: System, parameters: list[str], quantities: Sequence[Quantity]
+        self,
+        system: System,
+        parameters: list[str],
+        quantities: Sequence[Quantity],
+        transient: int = 0,
     ) -> None:
         self.due: dict[int, list[tuple[int, Quantity]]] = {}
         self.row_count = 0
@@ -42,9 +46,13 @@ class Pass:
         self.terms = {term: 2 * index for index, term in enumerate(terms)}
         observables = list(dict.fromkeys(term.observable for term in terms))
         self.observable_of = [observables.index(term.observable) for term in terms]
-        self.kernel = generate(system, parameters, observables)
-        self.variable_count = len(system.variables)
-        self.stops = sorted({*self.due, *(end for term in terms for end in term.window or ())})
+        self.companions = list(dict.fromkeys(c for one in quantities for c in one.companions))
+        constants = [name for companion in self.companions for name in companion.names]
+        self.kernel = generate(system, constants, parameters, observables)
+        self.variable_count = len(system.state)
+        self.state_count = self.variable_count + len(constants)
+        self.transient = transient
+        self.stops = sorted({0, *self.due, *(end for term in terms for end in term.window or ())})
         self.iterations = self.stops[-1]
         spans = [term.window or (0, self.iterations) for term in terms]
         columns = 2 * sum(last - first for first, last in spans) / self.iterations
@@ -52,13 +60,13 @@ class Pass:
 
     @property
     def bytes_per_start(self) -> int:
-        return 8 * (self.variable_count + 2 * len(self.terms) + self.row_count)
+        return 8 * (self.state_count + 2 * len(self.terms) + self.row_count)
 
     def begin(self, state: np.ndarray) -> Progress:
         count = state.shape[1]
-        return Progress(
-            0, state, np.zeros((2 * len(self.terms), count)), np.zeros((self.row_count, count))
-        )
+        state = np.vstack([state, np.zeros((self.state_count - len(state), count))])
+        sums, values = np.zeros((2 * len(self.terms), count)), np.zeros((self.row_count, count))
+        return Progress(-self.transient, state, sums, values)
 
     def advance(
         self, parameters: Sequence[float], progress: Progress, pause: Callable[[], bool] = bool
@@ -69,14 +77,27 @@ class Pass:
         kernel = compiler.compiled(self.kernel.source)
         step, count, values = progress.step, progress.state.shape[1], progress.values.copy()
         padded = math.ceil(count / lanes.WIDTH) * lanes.WIDTH
-        state, sums = _aligned(self.variable_count, padded), _aligned(len(progress.sums), padded)
+        state, sums = _aligned(self.state_count, padded), _aligned(len(progress.sums), padded)
         state[:, :count], state[:, count:] = progress.state, progress.state[:, :1]
         sums[:, :count] = progress.sums
         seen = _aligned(self.kernel.observables * STRIDE, lanes.WIDTH)
         arguments = np.array(parameters, dtype=float)
         # A call is bounded in time, and its table in memory.
-        longest = max(STRIDE, min(int(1 / (padded * self.step_seconds)), 2**21 // len(sums)))
+        longest = max(STRIDE, min(int(1 / (padded * self.step_seconds)), 2**21 // (len(sums) + 1)))
+
+        def ahead(origin: np.ndarray) -> Iterator[np.ndarray]:
+            moving, nothing = _aligned(*state.shape), self._table(-1, 0)
+            moving[: len(origin)] = origin
+            while True:
+                kernel(1, moving, arguments, *nothing, sums, seen)
+                yield moving[: len(origin)].copy()
+
         while step < self.iterations:
+            if step == 0 and self.companions:
+                own = state[: self.variable_count]
+                with np.errstate(all="ignore"):
+                    rows = [companion.begin(own, ahead) for companion in self.companions]
+                state[self.variable_count :] = np.vstack(rows)
             stop = self.stops[bisect.bisect_right(self.stops, step)]
             stop = min(stop, step + longest, (step // SEGMENT + 1) * SEGMENT)
             kernel(stop - step, state, arguments, *self._table(step, stop), sums, seen)
@@ -94,7 +115,7 @@ class Pass:
         active = [
             (term, row, observable)
             for (term, row), observable in zip(self.terms.items(), self.observable_of, strict=True)
-            if not term.window or term.window[0] <= first < term.window[1]
+            if (term.window or (0, math.inf))[0] <= first < (term.window or (0, math.inf))[1]
         ]
         phases = functools.cache(lambda frequency: phase_factors(frequency, first, last))
         weights = functools.cache(
@@ -116,7 +137,7 @@ class Pass:
             result.real, result.imag = sums[self.terms[term] : self.terms[term] + 2]
             return result
 
-        escaped = ~np.isfinite(state).all(axis=0)
+        escaped = ~np.isfinite(state[: self.variable_count]).all(axis=0)
         with np.errstate(all="ignore"):
             for row, quantity in self.due[step]:
                 rows = quantity.reduce(total, state)

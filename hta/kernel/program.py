@@ -65,6 +65,13 @@ class Value:
     def floor(self) -> "Value":
         return self.apply("floor")
 
+    def round(self) -> "Value":
+        """The nearest whole number, and of two the even one."""
+        return self.apply("rint")
+
+    def sqrt(self) -> "Value":
+        return self.apply("sqrt")
+
     def if_less(self, other: "Operand", yes: "Operand", no: "Operand") -> "Value":
         return self.apply("if_less", other, yes, no)
 

@@ -1,12 +1,12 @@
 """What a pass over the orbits can be asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from hta.formulas.tree import Formula, text
+from hta.formulas.tree import Formula
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,20 @@ class Term:
 
 
 Sums = Callable[[Term], np.ndarray]
+
+
+# Gives the states that follow one, step by step.
+Ahead = Callable[[np.ndarray], Iterator[np.ndarray]]
+
+
+class Companion(Protocol):
+    """Further numbers that each orbit carries for a quantity's sake. They are set at k = 0."""
+
+    @property
+    def names(self) -> Sequence[str]:
+        """What formulas call them. Each has a space, so that it is no user's name."""
+
+    def begin(self, state: np.ndarray, ahead: Ahead) -> np.ndarray: ...
 
 
 class Quantity(Protocol):
@@ -34,6 +48,9 @@ class Quantity(Protocol):
     @property
     def terms(self) -> Sequence[Term]: ...
 
+    @property
+    def companions(self) -> Sequence[Companion]: ...
+
     def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
         """One row for each label. The pass then sets the columns of escaped orbits to NaN."""
 
@@ -43,13 +60,15 @@ class Sum:
     """A harmonic sum. It is kept undivided, so that a later pass can go on with the same bits."""
 
     observable: Formula
+    meaning: str  # its text, with that of the helpers that it reads
     frequency: int
     iterations: int
     weighting: str
+    companions = ()
 
     @property
     def rows(self) -> list[str]:
-        key = f"{self.weighting}|{text(self.observable)}|{self.frequency:032x}|{self.iterations}"
+        key = f"{self.weighting}|{self.meaning}|{self.frequency:032x}|{self.iterations}"
         return [f"real|{key}", f"imaginary|{key}"]
 
     @property
@@ -68,14 +87,14 @@ class State:
 
     variables: tuple[str, ...]
     iterations: int
-    terms = ()
+    terms = companions = ()
 
     @property
     def rows(self) -> list[str]:
         return [f"state|{name}|{self.iterations}" for name in self.variables]
 
     def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        return state
+        return state[: len(self.variables)]
 
 
 def rows_of(quantities: Sequence[Quantity]) -> list[str]:

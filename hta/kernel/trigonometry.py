@@ -94,3 +94,27 @@ def atan2(y: Value, x: Value) -> Value:
     angle = rest.fma(polynomial(rest * rest, ARCTANGENT), ratio.if_less(split, 0.0, math.pi / 4))
     angle = across.if_less(up, math.pi / 2 - angle, angle)
     return copy_sign(copy_sign(1.0, x).if_less(0.0, math.pi - angle, angle), y)
+
+
+def _cathetus(x: Value) -> Value:
+    return ((1.0 - x) * (x + 1.0)).sqrt()
+
+
+def asin(x: Value) -> Value:
+    return atan2(x, _cathetus(x))
+
+
+def acos(x: Value) -> Value:
+    return atan2(_cathetus(x), x)
+
+
+def atan(x: Value) -> Value:
+    return atan2(x, x.program.emit("splat", 1.0))
+
+
+def hypot(x: Value, y: Value) -> Value:
+    """Scaled by a power of two where the squares would leave the range of floats."""
+    size = abs(x).at_least(abs(y))
+    scale = size.if_less(2.0**-500, 2.0**600, size.if_less(2.0**500, 1.0, 2.0**-600))
+    x, y = x * scale, y * scale
+    return x.fma(x, y * y).sqrt() / scale

@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 
 from hta.plots.field import draw_field, field_axes, is_line
 from hta.plots.style import legend
-from hta.plots.view import View
+from hta.plots.view import View, absent
 
-ESCAPED = ("escaped", "white")
+ESCAPED = ("escaped", "#fdf0d0")
 # Matplotlib's twenty colours for categories, the strong ones first, without its greys.
 DISTINCT = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2)) if i // 2 != 7]
 
@@ -26,13 +26,18 @@ def draw_categories(
     fields: Sequence[xr.DataArray],
     categories: Sequence[tuple[str, Any]],
 ) -> None:
-    """`fields` index `categories`, which are (name, colour). The legend skips nameless ones."""
+    """`fields` index `categories`, which are (name, colour). NaN is left blank.
+
+    The legend skips nameless categories.
+    """
+    fields = [field.where(~absent(field)) if absent(field).any() else field for field in fields]
     axes = field_axes(figure, view, quantity)
     colormap = ListedColormap([colour for _, colour in categories])
     norm = Normalize(-0.5, len(categories) - 0.5)
     for axis, field in zip(axes, fields, strict=True):
         draw_field(axis, view, field, colormap, norm)
     present = np.unique(np.concatenate([field.values.ravel() for field in fields]))
+    present = present[np.isfinite(present)].astype(int)
     named = {int(index): categories[index] for index in present if categories[index][0]}
     if is_line(view):
         axes[0].set_yticks(list(named), [name for name, _ in named.values()])

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hta.plots.style import colour_bar, colours
 from hta.plots.view import View, pieces
@@ -60,6 +61,17 @@ class Scale:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, bins + 1)
 
 
+def _crowded(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cells that hold far more starts than those around them, the fullest last.
+
+    A resonating set is a line one cell wide, which would be lost at its true width.
+    """
+    around = np.median(sliding_window_view(np.pad(counts, 3), (7, 7)), axis=(2, 3))
+    up, across = np.nonzero(counts > 6 * (around + 1))
+    order = np.argsort(counts[up, across], kind="stable")
+    return up[order], across[order]
+
+
 def draw_cloud(
     figure: Figure,
     view: View,
@@ -87,7 +99,8 @@ def draw_cloud(
             # An image in an inset, because it is evenly spaced on the page but not in h.
             inset = axis.inset_axes((0, 0, 1, 1), zorder=0)
             inset.set_axis_off()
-            colormap = colours(view.options.colormap or "viridis").with_extremes(bad=(0, 0, 0, 0))
+            # Pale where starts are few, so that the eye goes to where they gather.
+            colormap = colours(view.options.colormap or "magma_r").with_extremes(bad=(0, 0, 0, 0))
             drawn = inset.imshow(
                 counts.reshape(bins, bins),
                 colormap,
@@ -95,6 +108,12 @@ def draw_cloud(
                 aspect="auto",
                 origin="lower",
                 interpolation="nearest",
+            )
+            inset.autoscale(False)
+            up, across = _crowded(counts.reshape(bins, bins))
+            heights = counts[up * bins + across]
+            inset.scatter(
+                across, up, 9, heights, cmap=colormap, norm=norm, linewidths=0, rasterized=True
             )
     if drawn:
         colour_bar(figure, drawn, axes, "starts per cell")

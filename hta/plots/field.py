@@ -6,22 +6,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap, LogNorm, Normalize
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from hta.plots.canvas import panel_axes
-from hta.plots.view import Part, View, axis_symbol, axis_values
+from hta.plots.view import Part, View, absent, axis_symbol, axis_values
 
 _MOST_CELLS = 2000  # along an axis; no page shows more
 _MOST_VALUES = 16_000_000  # in a whole figure
 _SHARP_CELLS = 600  # Fewer than a panel has pixels, so smoothing would only blur them.
 _MOST_DOTS = 100_000
+_BLANK = {"cmap": ListedColormap(["white"]), "norm": None}
 
 
 def _axes_of(view: View) -> list[str]:
     if "point" not in view.layout.axes:
         return view.layout.axes
-    varying = [name for name in view.starts if view.data[name].dims]
+    varying = [name for name in view.starts if view.data[name].dims == ("point",)]
     others = [name for name in view.layout.axes if name != "point"]
     return (others + sorted(varying, key=list(view.data.coords).index))[:2] or ["point"]
 
@@ -66,16 +67,26 @@ def draw_field(
     colouring: dict[str, Any] = {"cmap": colormap, "norm": norm, "rasterized": True}
     if is_line(view):
         return _line(axis, places[0].values, values.values, norm, blend)
+    blank = absent(values).broadcast_like(values).transpose(*values.dims)
     if "point" in view.layout.axes:
-        across, up = (place.broadcast_like(values).values.ravel() for place in places)
+        kept = ~blank.values.ravel()
+        across, up = (place.broadcast_like(values).values.ravel()[kept] for place in places)
         size = float(np.clip(40_000 / values.size, 0.5, 30))
-        colours = values.values.ravel()
+        colours = values.values.ravel()[kept]
         return axis.scatter(
             across, up, size, colours, linewidths=0, plotnonfinite=True, **colouring
         )
     across, up = (place.values for place in places)
-    grid = values.transpose(*names[::-1]).values[np.ix_(np.argsort(up), np.argsort(across))]
-    return _image(axis, _edges(np.sort(across)), _edges(np.sort(up)), grid, colouring, blend)
+    order, edges = (
+        np.ix_(np.argsort(up), np.argsort(across)),
+        map(_edges, map(np.sort, (across, up))),
+    )
+    grid, cover = (one.transpose(*names[::-1]).values[order] for one in (values, blank))
+    across, up = edges
+    drawn = _image(axis, across, up, grid, colouring, blend)
+    if cover.any():
+        _image(axis, across, up, np.where(cover, 0, np.nan), colouring | _BLANK, blend)
+    return drawn
 
 
 def _line(axis: Axes, across: np.ndarray, values: np.ndarray, norm: Normalize, join: bool) -> None:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from hta.plots.canvas import panel_axes
 from hta.plots.counts import Scale
 from hta.plots.style import H, curve_style, legend, literal
-from hta.plots.view import View, pieces
+from hta.plots.view import View, absent, pieces
 
 
 def draw(figure: Figure, view: View) -> None:
@@ -22,7 +22,9 @@ def draw(figure: Figure, view: View) -> None:
             counts = sum(
                 np.histogram(scale.fraction(h), bins, (0, 1))[0] for (h,) in pieces(curve.data, "h")
             )
-            density = counts / curve.data.h.size / width
+            density = (
+                counts / (curve.data.h.size * (1 - float(absent(curve.data).mean())) or 1) / width
+            )
             handles.append(
                 axis.stairs(density, edges, label=curve.title, linewidth=1, **curve_style(index))
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from hta.plots.counts import highest
@@ -11,19 +11,24 @@ from hta.plots.style import H, colour_bar, colours
 from hta.plots.view import View
 
 _DECADES = 6
+_SIGNED = r"$f^*_0$"
 
 
 def _norm(
     fields: list[xr.DataArray], linear: bool, limits: tuple[float, float] | None
 ) -> Normalize:
-    finite = [field.values[np.isfinite(field.values)] for field in fields]
-    top = max(map(highest, (field.values for field in fields))) or 1
-    if linear:
-        bottom = min(values.min(initial=top) for values in finite)
-        return Normalize(*(limits or (bottom if bottom < top else 0, top)))
-    # A few values just past a power of ten do not earn a decade of their own.
-    decade = np.clip(np.ceil(np.log10(top) - 0.3), -290, 290)
-    return LogNorm(*(limits or (10 ** (decade - _DECADES), 10**decade)))
+    top = max(highest(np.abs(field.values)) for field in fields) or 1
+    if not linear:
+        # A few values just past a power of ten do not earn a decade of their own.
+        decade = np.clip(np.ceil(np.log10(top) - 0.3), -290, 290)
+        return LogNorm(*(limits or (10 ** (decade - _DECADES), 10**decade)))
+    shown = np.concatenate([field.values[np.abs(field.values) <= top] for field in fields])
+    low, high = limits or (shown.min(initial=top), shown.max(initial=-top))
+    if low < 0 < high and not limits:
+        return Normalize(-top, top)
+    if low >= high:  # One value, or none.
+        low, high = sorted((0, high if shown.any() else 1))
+    return Normalize(low, high)
 
 
 def _extension(norm: Normalize, fields: list[xr.DataArray]) -> str:
@@ -33,41 +38,44 @@ def _extension(norm: Normalize, fields: list[xr.DataArray]) -> str:
     return ("neither", "min", "max", "both")[below + 2 * above]
 
 
+def _values(view: View, data: xr.Dataset) -> tuple[xr.DataArray, bool]:
+    """A panel's values, and whether they are plain time averages, which keep their sign."""
+    if (data.omega % 1 != 0).any() or view.options.scale == "log":
+        return data.h, False
+    return data.h.where(abs(data.phase) < 1, -data.h) if "phase" in data else data.h, True
+
+
 def draw(figure: Figure, view: View) -> None:
     options = view.options
-    fields = [sample(view, panel).h for panel in view.panels]
-    # A plain time average is of order one everywhere, and a log scale would flatten it.
-    linear = [
-        options.scale == "linear" if options.scale else bool((h.omega % 1 == 0).all())
-        for h in fields
-    ]
-    if is_line(view):
-        linear = [all(linear)] * len(linear)
-    mixed = len(set(linear)) > 1
-    axes = field_axes(figure, view, H, beside=0.9)
+    fields, plain = zip(*(_values(view, sample(view, panel)) for panel in view.panels), strict=True)
+    signed = any(bool((field < 0).any()) for field in fields)
+    # A plain average is of order one everywhere, and a log scale would flatten it.
+    if is_line(view) and not (all(plain) or options.scale):
+        fields, plain, signed = tuple(map(abs, fields)), (False,) * len(plain), False
+    mixed = len(set(plain)) > 1 and (signed or not options.scale)
+    groups = plain if mixed else (all(plain),) * len(plain)
+    axes = field_axes(figure, view, _SIGNED if signed and all(plain) else H, beside=0.9)
     rows = [axis.get_subplotspec().rowspan.start for axis in axes]  # type: ignore[union-attr]
     if mixed and rows[-1] == 0:
         figure.set_figwidth(figure.get_figwidth() + 0.9)
-    for scale in sorted(set(linear)):
-        chosen = [index for index, own in enumerate(linear) if own == scale]
-        apart = mixed and scale
-        norm = _norm([fields[index] for index in chosen], scale, None if apart else options.limits)
-        colormap = colours("magma" if apart else options.colormap or "viridis")
-        for index in chosen:
+    for group in sorted(set(groups)):
+        chosen = [index for index, own in enumerate(groups) if own == group]
+        shown, apart = [fields[index] for index in chosen], mixed and group
+        linear = group or options.scale == "linear"
+        norm = _norm(shown, linear, None if apart else options.limits)
+        default = "magma" if apart else "viridis"
+        if group and signed and norm.vmin < 0 < norm.vmax:  # type: ignore[operator]
+            norm, default = TwoSlopeNorm(0, norm.vmin, norm.vmax), "RdBu_r"
+        colormap = colours(default if apart else options.colormap or default)
+        for index, field in zip(chosen, shown, strict=True):
             # Exact zeros belong at the bottom of a log scale, not among the escaped orbits.
-            field = fields[index] if scale else fields[index].clip(min=norm.vmin)
+            field = field if linear else field.clip(min=norm.vmin)
             drawn = draw_field(axes[index], view, field, colormap, norm, blend=True)
         if drawn:
             beside = axes
             if mixed and rows[-1] > 0:
                 beside = [
-                    a for a, row in zip(axes, rows, strict=True) if (row == rows[-1]) == scale
+                    a for a, row in zip(axes, rows, strict=True) if (row == rows[-1]) == group
                 ]
-            label = rf"{H} at $\omega = 0$" if apart else H
-            colour_bar(
-                figure,
-                drawn,
-                beside,
-                label,
-                extend=_extension(norm, [fields[index] for index in chosen]),
-            )
+            label = _SIGNED if group and signed else rf"{H} at $\omega = 0$" if apart else H
+            colour_bar(figure, drawn, beside, label, extend=_extension(norm, shown))

@@ -24,6 +24,10 @@ def draw(figure: Figure, view: View) -> None:
     fields = []
     for panel in view.panels:
         data = sample(view, panel)
-        shade = 0 if is_line(view) else data.piece * (_SHADES - 1) // max(1, int(data.piece.max()))
+        shade = (
+            0
+            if is_line(view)
+            else data.piece * (_SHADES - 1) // max(1, int(data.piece.fillna(0).max()))
+        )
         fields.append((1 + _SHADES * data.part + shade).clip(0, len(categories) - 1))
     draw_categories(figure, view, "part", fields, categories)

@@ -11,9 +11,8 @@ from hta.plots.view import View
 def draw(figure: Figure, view: View) -> None:
     fields = [sample(view, panel).period for panel in view.panels]
     # Colours run out, so the periods that cover most get them.
-    counts = np.bincount(
-        np.concatenate([field.values.ravel() for field in fields]).clip(0), minlength=2
-    )
+    whole = [field.fillna(-1).values.astype(int) for field in fields]
+    counts = np.bincount(np.concatenate([one.ravel() for one in whole]).clip(0), minlength=2)
     counts[:2] = 0
     common = sorted(
         period for period in np.argsort(-counts, kind="stable")[: len(DISTINCT)] if counts[period]
@@ -26,6 +25,9 @@ def draw(figure: Figure, view: View) -> None:
         figure,
         view,
         "period",
-        [field.copy(data=index[field.values + 1]) for field in fields],
+        [
+            field.copy(data=index[periods + 1]).where(field.notnull())
+            for field, periods in zip(fields, whole, strict=True)
+        ],
         categories,
     )

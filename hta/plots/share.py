@@ -18,10 +18,11 @@ def draw(figure: Figure, view: View) -> None:
     for axis, panel in zip(axes, view.panels, strict=True):
         handles = []
         for index, curve in enumerate(view.curves(panel)):
-            counts = np.zeros(len(across))
+            counts, starts = np.zeros((2, len(across)))
             for (found,) in pieces(curve.data, "regime", whole=against):
                 counts += (found == REGIMES.index(regime)).sum(axis=1)
-            share = counts * len(across) / curve.data.regime.size
+                starts += np.isfinite(found).sum(axis=1)
+            share = counts / np.where(starts, starts, np.nan)
             handles += axis.plot(
                 across[order],
                 share[order],

@@ -42,7 +42,7 @@ def _with_cases(dataset: Any) -> xr.Dataset:
     return dataset if _start_dimensions(dataset) else dataset.expand_dims("point", -1)
 
 
-def _names(dataset: xr.Dataset, role: str) -> list[str]:
+def _names(dataset: xr.Dataset | xr.DataArray, role: str) -> list[str]:
     """The coordinates that are parameters, or those that are starts."""
     return [str(k) for k, v in dataset.coords.items() if v.attrs.get("long_name") == f"{role} {k}"]
 
@@ -66,7 +66,7 @@ def _contents(dataset: xr.Dataset) -> Contents:
         constants={name: float(dataset[name]) for name in numbers if not dataset[name].dims},
         formulas=dataset.formula.values.tolist(),
         omegas=dataset.omega.values.tolist(),
-        variables=set(map(str, dataset.data_vars)),
+        variables={str(name): list(map(str, one.dims)) for name, one in dataset.data_vars.items()},
     )
 
 
@@ -81,7 +81,9 @@ class View:
         kept = {
             k: slice(v.start, v.stop) if isinstance(v, range) else v for k, v in layout.kept.items()
         }
-        data = dataset[[kind.variable, *kind.extras]].isel(kept, missing_dims="ignore")
+        data = dataset[[kind.variable, *(name for name in kind.extras if name in dataset)]].isel(
+            kept, missing_dims="ignore"
+        )
         roles = [*layout.panels, *layout.curves, *layout.axes]
         data = data.isel({k: 0 for k, size in data.sizes.items() if size == 1 and k not in roles})
         # A lazy sweep would otherwise run its orbits again for each panel.
@@ -121,9 +123,9 @@ class View:
         label, formula = str(data.observable.item()), str(data.formula.item())
         own = self.contents.own_label(self.contents.cases["observable"].index(label))
         if len(formula) > _LONGEST_FORMULA or (own and not in_full):
-            return literal(shorten(own or formula, 50))
+            return _label(shorten(own or formula, 50))
         typeset = latex(parse(formula, names_of(formula)))
-        return f"{literal(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
+        return f"{_label(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
 
     def heading(self) -> list[str]:
         """What all panels and curves have in common."""
@@ -135,6 +137,20 @@ class View:
             for name in [*self.parameters, *self.starts, *cases]
             if not self.data[name].dims
         ]
+
+
+def _label(text: str) -> str:
+    """A label such as f or g2 is a symbol, and is set in italics; any other stays text."""
+    return f"${symbol(text)}$" if re.fullmatch(r"[A-Za-z](_?[0-9]+)?", text) else literal(text)
+
+
+def absent(data: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """Where a formula gave no start, so that there is no orbit."""
+    found = xr.DataArray(False)
+    for name in _names(data, "start"):
+        if "formula" in data[name].attrs:
+            found = found | data[name].reset_coords(drop=True).isnull()
+    return found
 
 
 def _telling_parameters(data: xr.Dataset) -> list[str]:
@@ -162,12 +178,17 @@ def number(value: float) -> str:
 
 
 def pieces(data: xr.Dataset, *variables: str, whole: str = "") -> Iterator[list[np.ndarray]]:
-    """Variables in pieces of a few million values. `whole` is a dimension to put first, uncut."""
+    """Variables in pieces of a few million values. `whole` is a dimension to put first, uncut.
+
+    Values are NaN where there is no start.
+    """
     first = data[variables[0]]
     outer = next((name for name in first.dims if name != whole), None)
     length = first.sizes[outer] if outer else 1
     step = max(1, 2**21 * length // first.size)
     for start in range(0, length, step):
         part = data[list(variables)].isel({outer: slice(start, start + step)} if outer else {})
+        if (blank := absent(part)).any():
+            part = part.where(~blank)
         arrays = [part[name].transpose(*filter(None, [whole]), ...).values for name in variables]
         yield [array.reshape(len(array), -1) if whole else array.ravel() for array in arrays]

@@ -13,7 +13,7 @@ from hta.config.sweep import Sweep
 from hta.store.atomic import replacing
 from hta.store.runs import NETCDF_LOCK, read_rows
 from hta.sweeps.blocks import BLOCK_BYTES
-from hta.sweeps.dataset import block_array, label, whole_lines
+from hta.sweeps.dataset import absent_starts, block_array, label, whole_lines
 from hta.sweeps.starts import Block
 
 
@@ -33,5 +33,6 @@ def write_dataset(path: Path, sweep: Sweep, runs: Sequence[Path]) -> tuple[int, 
     encoding = {name: {"_FillValue": None} for name in map(str, dataset.coords)}
     with NETCDF_LOCK, replacing(path) as draft:
         writing = dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding, compute=False)
-        _, count = dask.compute(writing, escaped.data.sum(), scheduler="synchronous")
-    return int(count), escaped.size
+        counts = escaped.data.sum(), absent_starts(sweep).sum()
+        _, lost, absent = dask.compute(writing, *counts, scheduler="synchronous")
+    return int(lost - absent), escaped.size - int(absent)

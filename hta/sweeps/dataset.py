@@ -17,13 +17,13 @@ from hta.analysis.regime import REGIMES
 from hta.config.points import Points
 from hta.config.selection import CASES
 from hta.config.sweep import Sweep
-from hta.formulas.tree import text
+from hta.formulas.tree import names_in, text
 from hta.kernel.factors import smooth_total
 from hta.kernel.quantities import rows_of
 from hta.sweeps.blocks import cut
 from hta.sweeps.parts import partitioned
 from hta.sweeps.request import quantities_of
-from hta.sweeps.starts import Block, free_values
+from hta.sweeps.starts import Block, free_values, start_values
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 
 # Gives the rows with these labels, shaped (swept parameters..., row, start).
@@ -54,8 +54,33 @@ _VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
 }
 
 
-def escape_message(escaped: int, orbits: int) -> str:
-    return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN"
+def escape_message(escaped: int, orbits: int, hint: str) -> str:
+    return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN{hint}"
+
+
+def absent_starts(sweep: Sweep) -> da.Array:
+    """Where a formula under `fixed` gives no start, shaped (swept parameters..., start)."""
+    shape = (*sweep.parameters.shape, sweep.points.count)
+    if not sweep.points.tied:
+        return da.zeros(shape, dtype=bool, chunks=(*shape[:-1], 2**22))
+    return da.isnan(_tied_starts(sweep)).any(axis=-2)
+
+
+def _tied_starts(sweep: Sweep) -> da.Array:
+    points = sweep.points
+
+    def task(key: Any, point: int, block: Block) -> Task:
+        return Task(
+            key, functools.partial(_tied_rows, points, sweep.parameters.points[point], block)
+        )
+
+    name = "tied-" + tokenize(repr(points.describe()), repr(sweep.parameters.describe()))
+    return block_array(name, sweep, len(points.tied), whole_lines(points, 2**20), task)
+
+
+def _tied_rows(points: Points, parameters: dict[str, float], block: Block) -> np.ndarray:
+    values = start_values(points, parameters, block)
+    return np.array([np.broadcast_to(values[name], block[1] - block[0]) for name in points.tied])
 
 
 def whole_lines(points: Points, size: int) -> int:
@@ -175,8 +200,15 @@ def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
         else:
             found[name] = ("point", _start_coordinate(points, index), f"start {name}")
     found |= {name: ((), value, f"start {name}") for name, value in points.fixed.items()}
+    sizes = {name: len(values) for name, values in parameters.swept.items()} | points.shape
+    for index, (name, formula) in enumerate(points.tied.items()):
+        read = {d for other in names_in(formula) for d in np.atleast_1d(found[other][0])}
+        tied = _tied_starts(sweep)[..., index, :].reshape(*sizes.values())
+        along = tuple(slice(None) if other in read else 0 for other in sizes)
+        found[name] = ([other for other in sizes if other in read], tied[along], f"start {name}")
+    formulas = {name: {"formula": text(formula)} for name, formula in points.tied.items()}
     return {
-        name: (along, values, {"long_name": meaning})
+        name: (along, values, {"long_name": meaning} | formulas.get(name, {}))
         for name, (along, values, meaning) in found.items()
     }
 

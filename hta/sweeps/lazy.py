@@ -12,16 +12,19 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
+from dask.delayed import delayed
 from dask.system import CPU_COUNT
 from dask.task_spec import DataNode, Task
 
 from hta.config.fields import as_whole
 from hta.config.sweep import Sweep, build_sweep
-from hta.errors import Problems
+from hta.errors import InputWarning, Problems
+from hta.formulas.piecewise import piecewise_hint
 from hta.kernel.passes import Pass
 from hta.kernel.quantities import rows_of
 from hta.sweeps import blocks
-from hta.sweeps.dataset import block_array, escape_message, label, whole_lines
+from hta.sweeps.dataset import absent_starts, block_array, escape_message, label, whole_lines
+from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
 from hta.sweeps.starts import Block, starts_of
 from hta.version import NUMERICS_VERSION
@@ -51,6 +54,8 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
         Cycles per iteration. ``"1/3"`` and ``Fraction(1, 3)`` are exact.
     iterations : int, list or mapping
         T. Several are snapshots of one pass.
+    transient : int, optional
+        Iterations to run before k = 0.
     weighting : {"uniform", "smooth"}, optional
     analyses : list or mapping, optional
         Any of ``regime``, ``period`` and ``partition``.
@@ -83,13 +88,15 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     with problems.at("block_size"):
         size = None if block_size is None else as_whole(block_size)
     problems.check()
+    for warning in [*checked.notes, *filter(None, [exactness_warning(checked)])]:
+        warnings.warn(warning, InputWarning, stacklevel=2)
 
     quantities = distinct_quantities(checked)
     position = {row: index for index, row in enumerate(rows_of(quantities))}
     values = _values(checked, pass_for(checked, quantities), size)
-    if None in checked.system.variables.values():
+    if None in checked.system.variables.values() or piecewise_hint(checked.system):
         last = next(one for one in quantities if one.iterations == checked.iterations[-1])
-        values = _warning_of_escapes(values, position[last.rows[0]])
+        values = _warning_of_escapes(checked, values, position[last.rows[0]])
 
     def rows(labels: list[str]) -> da.Array:
         chunks = (*values.chunks[:-2], (len(labels),), values.chunks[-1])
@@ -120,30 +127,30 @@ def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
     name = "orbits-" + tokenize(repr(sweep.describe()), size, NUMERICS_VERSION)
     function = DataNode(f"pass-{name}", pickle.dumps(functools.partial(_block_values, work)))
     call = blocks.guarded()
-    origin = functools.cache(lambda block: pickle.dumps(starts_of(points, system, block)))
 
     def task(key: Any, point: int, block: Block) -> Task:
-        parameters = pickle.dumps(list(sweep.parameters.points[point].values()))
-        return Task(key, call, function.ref(), parameters, origin(block))
+        parameters = sweep.parameters.points[point]
+        arguments = list(parameters.values()), starts_of(points, system, parameters, block)
+        return Task(key, call, function.ref(), *map(pickle.dumps, arguments))
 
     return block_array(name, sweep, work.row_count, size, task, {function.key: function})
 
 
-def _warning_of_escapes(values: da.Array, row: int) -> da.Array:
+def _warning_of_escapes(sweep: Sweep, values: da.Array, row: int) -> da.Array:
     """The same array, whose computing warns once of how many orbits escaped.
 
     One count makes each chunk wait for all the others, so a large array warns block by block.
     """
+    warn = functools.partial(_warn, piecewise_hint(sweep.system))
+    present = ~absent_starts(sweep)[..., None, :].rechunk(
+        (*values.chunks[:-2], 1, values.chunks[-1])
+    )
+    escaped = da.isnan(values[..., row : row + 1, :]) & present
     if values.nbytes > _COUNTED_BYTES:
-        return values.map_blocks(_warn_of_block, row, meta=values._meta)
-    escaped = da.isnan(values[..., row, :])
-
-    def total(counts: np.ndarray, **options: Any) -> int:
-        return _warn(counts.sum(), orbits)
-
-    # A reduction's last step runs once; a function mapped over a sum would fuse into each chunk.
-    orbits = escaped.size
-    warned = da.reduction(escaped, np.sum, total, combine=np.sum, dtype=int, meta=np.array(0))
+        warned = da.map_blocks(warn, escaped, present, meta=values._meta)
+    else:
+        # A delayed call runs once; a function mapped over a sum would fuse into each chunk.
+        warned = da.from_delayed(delayed(warn)(escaped.sum(), present.sum()), (), float)
     return values.map_blocks(_after, warned, meta=values._meta)
 
 
@@ -151,14 +158,9 @@ def _after(chunk: np.ndarray, _: Any) -> np.ndarray:
     return chunk
 
 
-def _warn_of_block(chunk: np.ndarray, row: int) -> np.ndarray:
-    _warn(np.isnan(chunk[..., row, :]).sum(), chunk.shape[-1])
-    return chunk
-
-
-def _warn(escaped: int, orbits: int) -> int:
-    if escaped:
+def _warn(hint: str, escaped: np.ndarray, present: np.ndarray) -> np.ndarray:
+    if count := np.sum(escaped):
         # On a worker, only distributed's own warning reaches the client.
         warn = getattr(sys.modules.get("distributed"), "warn", warnings.warn)
-        warn(escape_message(escaped, orbits), RuntimeWarning)
-    return escaped
+        warn(escape_message(count, np.sum(present), hint), RuntimeWarning)
+    return np.zeros(())

@@ -22,6 +22,9 @@ def partitioned(
     partition = Partition(signature.frequency, options)
     # Two readings, so that rows on disk need not stay in memory until the clusters are known.
     first, second = rows(signature.rows), rows(signature.rows)
+    if count := len(signature.real):
+        low, extent = _extent(rows(signature.rows[: 2 * count]), count)
+        first, second = (_in_common_units(one, low, extent, count) for one in (first, second))
     name = "parts-" + tokenize(first.name, options.model_dump())
     graph: dict[Any, Task] = {}
     for point in np.ndindex(first.shape[:-2]):
@@ -38,6 +41,23 @@ def partitioned(
     layers = HighLevelGraph.from_collections(name, graph, dependencies=readings)
     chunks = (*first.chunks[:-2], (2,), first.chunks[-1])
     return da.Array(layers, name, chunks, meta=np.empty((0,) * first.ndim, np.int32))
+
+
+def _extent(rows: da.Array, count: int) -> tuple[da.Array, da.Array]:
+    """Where the resonating orbits begin in each real variable, and how far they reach."""
+    centre, spread = rows[..., :count, :], rows[..., count:, :]
+    low = da.where(da.isnan(centre), np.inf, centre - spread).min(axis=-1, keepdims=True)
+    high = da.where(da.isnan(centre), -np.inf, centre + spread).max(axis=-1, keepdims=True)
+    return low, da.where(high > low, high - low, 1)
+
+
+def _in_common_units(rows: da.Array, low: da.Array, extent: da.Array, count: int) -> da.Array:
+    centre, spread, rest = (
+        rows[..., a:b, :] for a, b in ((0, count), (count, 2 * count), (2 * count, None))
+    )
+    return da.concatenate([(centre - low) / extent, spread / extent, rest], axis=-2).rechunk(
+        {-2: -1}
+    )
 
 
 def _assign(partition: Partition, signatures: np.ndarray, fitted: Any) -> np.ndarray:

@@ -17,8 +17,12 @@ from hta.kernel.quantities import Quantity, Sum
 def quantities_of(sweep: Sweep) -> dict[str, list[Quantity]]:
     """For each group of dataset variables, its quantities in the order of its dimensions."""
     frequencies = list(map(fixed_point, sweep.frequencies.values()))
-    cases = itertools.product(sweep.observables.values(), frequencies, sweep.iterations)
-    groups: dict[str, list[Quantity]] = {"sums": [Sum(*case, sweep.weighting) for case in cases]}
+    system = sweep.system
+    observables = [(system.written_out(f), system.meaning(f)) for f in sweep.observables.values()]
+    cases = itertools.product(observables, frequencies, sweep.iterations)
+    groups: dict[str, list[Quantity]] = {
+        "sums": [Sum(*f, omega, steps, sweep.weighting) for f, omega, steps in cases]
+    }
     analyses, probes = sweep.analyses, probes_of(sweep.system)
     digits = (analyses.regime or RegimeModel()).digits
     halves = [Halves(probes, iterations, digits) for iterations in sweep.iterations]
@@ -35,8 +39,10 @@ def quantities_of(sweep: Sweep) -> dict[str, list[Quantity]]:
 
 def distinct_quantities(sweep: Sweep) -> list[Quantity]:
     """Each quantity once: frequencies that differ by a whole number share theirs."""
-    return list(dict.fromkeys(itertools.chain(*quantities_of(sweep).values())))
+    return list(
+        {one.rows[0]: one for one in itertools.chain(*quantities_of(sweep).values())}.values()
+    )
 
 
 def pass_for(sweep: Sweep, quantities: list[Quantity]) -> Pass:
-    return Pass(sweep.system, list(sweep.parameters.points[0]), quantities)
+    return Pass(sweep.system, list(sweep.parameters.points[0]), quantities, sweep.transient)

@@ -77,8 +77,8 @@ class _Ledger:
         if saved := self.checkpoints.load(block):
             self._note(block, saved.step, fresh=False)
             return saved
-        if not self.left.first:
-            return starts_of(self.sweep.points, self.sweep.system, block)
+        if not self.left.saved:
+            return starts_of(self.sweep.points, self.sweep.system, self.job.parameters, block)
         rows = read_rows(self.job.run, self.left.saved, block)
         state, sums = np.split(rows, [self.left.work.variable_count])
         return replace(self.left.work.begin(state), step=self.left.first, sums=sums)

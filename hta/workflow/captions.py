@@ -28,7 +28,7 @@ def caption(study: Study, name: str) -> str:
     kind = "on a grid" if points.grid else "random" if points.rows is None else "listed"
     facts = {
         "figure": f"{figure.kind} of the sweep {figure.sweep}",
-        "map": "; ".join(f"{name}' = {text(f)}" for name, f in sweep.system.map.items()),
+        "map": "; ".join(sweep.system.equations()),
         **{name: text(formula) for name, formula in sweep.parameters.derived.items()},
         **{
             name: _listed(values[i] for i in kept[name])
@@ -37,6 +37,8 @@ def caption(study: Study, name: str) -> str:
         },
         "starts": " × ".join(map(str, points.grid.values() or [points.count])) + f" {kind}",
         **{name: f"starts at {value}" for name, value in points.fixed.items()},
+        **{name: f"starts at {text(formula)}" for name, formula in points.tied.items()},
+        **({"transient": str(sweep.transient)} if sweep.transient else {}),
         "weighting": sweep.weighting,
     }
     lines = [f"- **{_literal(key)}**: {_literal(value)}" for key, value in facts.items()]

@@ -1,7 +1,11 @@
-"""`hta check`: what a study would cost, without computing it."""
+"""`hta check`: how a study was read and what it would cost, without computing it."""
 
 from collections.abc import Iterator
 
+from hta.config.study import Study
+from hta.config.systems import built_in
+from hta.formulas.tree import names_in, text
+from hta.sweeps.exactness import exactness_warning
 from hta.workflow import estimates
 from hta.workflow.plan import Plan
 from hta.workflow.volume import volume_warning
@@ -31,7 +35,33 @@ def summary(plan: Plan, cores: int) -> Iterator[str]:
     yield f"disk:    about {estimates.size(estimates.disk_bytes(plan))} more"
 
 
-def warnings(plan: Plan) -> Iterator[str]:
-    for name, sweep in plan.study.sweeps.items():
-        if warning := volume_warning(sweep):
-            yield f"warning: sweeps.{name}: {warning}"
+def readings(study: Study) -> Iterator[str]:
+    """Each sweep's formulas as they were read. A system that several share is shown once."""
+    shown: dict[int, str] = {}
+    for name, sweep in study.sweeps.items():
+        system, first = sweep.system, shown.setdefault(id(sweep.system), name)
+        domains = (
+            f"{variable} " + (f"in [{interval[0]:.6g}, {interval[1]:.6g})" if interval else "real")
+            for variable, interval in system.variables.items()
+        )
+        lines = [", ".join(domains), *system.equations()]
+        yield f"{name}:" if first == name else f"{name}: the system of {first}"
+        formulas = sweep.parameters.derived | sweep.points.tied
+        lines = lines if first == name else []
+        lines += [f"{key} = {text(f)}" for key, f in formulas.items() if names_in(f)]
+        lines += [f"f = {text(formula)}" for formula in sweep.observables.values()]
+        yield from (f"  {line}" for line in lines)
+    yield ""
+
+
+def warnings(study: Study) -> Iterator[str]:
+    """What may be wrong although it is valid. Each thing is said once."""
+    said = set()
+    for name, sweep in study.sweeps.items():
+        found = [*sweep.notes, exactness_warning(sweep)]
+        if sweep.system not in built_in().values():
+            found.append(volume_warning(sweep))
+        for warning in filter(None, found):
+            if warning not in said:
+                said.add(warning)
+                yield f"warning: sweeps.{name}: {warning}"

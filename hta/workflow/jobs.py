@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from hta.errors import ConfigError, RunError
+from hta.formulas.piecewise import piecewise_hint
 from hta.store.atomic import replacing, write_text
 from hta.store.runs import NETCDF_LOCK
 from hta.store.stamps import Stamp
@@ -68,7 +69,8 @@ def collect(session: Session, sweep: str, log_path: str) -> None:
         escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], runs)
         log(f"collected {len(runs):,} run file(s)")
         if escaped:
-            log(warning := f"warning: {sweep}: {escape_message(escaped, orbits)}")
+            hint = piecewise_hint(plan.study.sweeps[sweep].system)
+            log(warning := f"warning: {sweep}: {escape_message(escaped, orbits, hint)}")
             print(warning, file=sys.stderr)
 
 

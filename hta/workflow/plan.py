@@ -64,9 +64,11 @@ class Plan:
         shared = {
             "numerics": NUMERICS_VERSION,
             "variables": list(system["variables"].items()),
-            "map": system["map"],
+            "map": {name: sweep.system.meaning(f) for name, f in sweep.system.map.items()},
             "points": digest(canonical(sweep.points.describe())),
         }
+        further = {"time": sweep.system.time, "transient": sweep.transient}
+        shared |= {key: value for key, value in further.items() if value}
         for parameters in sweep.parameters.points:
             orbits = canonical(shared | {"parameters": parameters})
             values = "_".join(f"{key}_{value:.6g}" for key, value in parameters.items())
@@ -128,9 +130,10 @@ class Plan:
         missing = [one for one in distinct_quantities(sweep) if not stored.issuperset(one.rows)]
         if not missing:
             return None
-        variables = tuple(sweep.system.variables)
+        variables = tuple(sweep.system.state)
         first, saved = _resumable(missing, variables, stored)
         quantities = [*missing, State(variables, max(one.iterations for one in missing))]
+        first = first or -sweep.transient
         return Remainder(pass_for(sweep, quantities), rows_of(quantities), first, saved)
 
     @functools.cached_property

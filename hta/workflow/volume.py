@@ -4,61 +4,46 @@ import random
 
 from hta.config.sweep import Sweep
 from hta.errors import ConfigError
-from hta.formulas.constants import Precise, evaluate, mp
+from hta.formulas.constants import Precise, mp
+from hta.formulas.piecewise import piecewise_hint
+from hta.formulas.stepping import image
 from hta.formulas.system import System
-from hta.sweeps.starts import free_values
+from hta.sweeps.starts import sample_starts
 
 _TOLERANCE = 1e-6
 _SAMPLES = 24
 _STEP = mp.mpf(2) ** -100  # Small enough to miss every jump; 256 bits leave room for it.
 
 
-def _image(system: System, values: dict[str, Precise]) -> list[Precise]:
-    """The new values before they wrap, since wrapping does not change a derivative."""
-    values, image = dict(values), {}
-    for name, formula in system.map.items():
-        image[name] = new = evaluate(formula, values)
-        if interval := system.variables[name]:
-            new = interval[0] + (new - interval[0]) % (interval[1] - interval[0])
-        values[name + "'"] = new
-    return [image[name] for name in system.variables]
-
-
 def determinant(system: System, values: dict[str, Precise]) -> float:
     """The Jacobian determinant, by forward differences at high precision."""
-    here = mp.matrix(_image(system, values))
-    moved = (_image(system, values | {name: values[name] + _STEP}) for name in system.variables)
-    return float(mp.det(mp.matrix([list((mp.matrix(there) - here) / _STEP) for there in moved])))
+    changes = [{}, *({name: values[name] + _STEP} for name in system.variables)]
+    here, *moved = (mp.matrix(list(image(system, values | one).values())) for one in changes)
+    return float(mp.det(mp.matrix([list((there - here) / _STEP) for there in moved])))
 
 
 def volume_warning(sweep: Sweep) -> str | None:
     """Sample the sweep's parameter points, and places near its starts."""
-    draw, points, tested = random.Random(0), sweep.points, 0
-    for sample in range(_SAMPLES):
-        index = draw.randrange(points.count)
-        start = points.fixed | dict(
-            zip(points.free, free_values(points, (index, index + 1))[:, 0], strict=True)
-        )
+    draw, system, tested = random.Random(0), sweep.system, 0
+    for values in sample_starts(sweep, _SAMPLES, draw):
         # Off the start itself, which may sit on a section or a line of symmetry.
-        values = {
-            name: mp.mpf(
-                draw.uniform(*interval) if interval else start[name] + draw.uniform(-0.01, 0.01)
-            )
-            for name, interval in sweep.system.variables.items()
-        }
-        cases = sweep.parameters.points
-        parameters = cases[sample * (len(cases) - 1) // (_SAMPLES - 1)]
+        for name, interval in system.variables.items():
+            nearby = values[name] * draw.uniform(0.99, 1.01) or draw.uniform(-1e-9, 1e-9)
+            values[name] = mp.mpf(draw.uniform(*interval) if interval else nearby)
+        if system.time:
+            values[system.time] = mp.mpf(draw.randrange(sweep.iterations[-1]))
         try:
-            found = determinant(
-                sweep.system, values | {k: mp.mpf(v) for k, v in parameters.items()}
-            )
+            found = determinant(system, values)
         except ConfigError:  # The map has no value here.
             continue
         tested += 1
-        if abs(abs(found) - 1) > _TOLERANCE:
-            place = ", ".join(f"{k}={float(v):.4g}" for k, v in (values | parameters).items())
+        if abs(abs(found) - 1) > _TOLERANCE and not system.dissipative:
+            place = ", ".join(f"{name}={float(value):.4g}" for name, value in values.items())
             return (
                 f"the map does not preserve volume, which the method assumes: its Jacobian "
-                f"determinant is {found:.7g} at {place}"
+                f"determinant is {found:.7g} at {place}. Is a prime missing? If this is meant, "
+                "add dissipative: true to the system"
             )
-    return None if tested else "the map has no finite value near its starts"
+    return (
+        None if tested else "the map has no finite value near its starts" + piecewise_hint(system)
+    )

@@ -149,7 +149,12 @@ def test_refusals_name_line_key_and_cause(old, new, expected):
         ("{variables: {x: [1, 0]}, map: {x: x}}", "low below high"),
         ("{variables: {x: real, y: real}, map: {x: y', y: x'}}", "circle"),
         ("{variables: {x: real, y: real}, map: {x: y}}", "needs a formula for 'y'"),
-        ("{variables: {h: real}, map: {h: h}}", "reserved"),
+        ("{variables: {phase: real}, map: {phase: phase}}", r"\A.*reserved by datasets.*\Z"),
+        ("{variables: {x: real}, map: {P: 2*x, x: P}}", r"\A.*a helper goes under let.\Z"),
+        ("{variables: {x: real}, let: {a: b, b: a}, map: {x: a}}", "circle"),
+        ("{variables: {x: real}, let: {a: 0}, map: {x: x/a}}", "divides by zero"),
+        ("{variables: {x: real}, time: x, map: {x: x}}", "declared twice"),
+        ("{variables: {x: real}, map: {x: x, x': x}}", "given twice"),
         ("{variables: {x: real}, parameters: [x], map: {x: x}}", "declared twice"),
     ],
 )
@@ -169,6 +174,23 @@ def test_all_errors_come_at_once():
     with pytest.raises(ConfigError) as caught:
         load("x: 8", "x: -8", text)
     assert [problem.line for problem in caught.value.problems] == [6, 7, 8, 10, 12]
+
+
+@pytest.mark.parametrize(
+    ("old", "figure", "lines"),
+    [
+        ("x: 8", "select: {frequency: 1/5}", [7, 12]),
+        ("x: 8", "select: {x: 0.5, eps: 0.12}, panels: y", [7]),
+        ("x: 8", "panels: frequncy", [7, 12]),
+        ("30000", "select: {iterations: 5, eps: 0.5}", [10, 12]),
+        ("standard", "select: {eps: 0.5}, kind: period", [4, 12]),
+        ("standard", "sweep: b, bins: 0", [4, 12, 12]),
+    ],
+)
+def test_a_figure_is_checked_against_the_sound_parts_of_its_sweep(old, figure, lines):
+    with pytest.raises(ConfigError) as caught:
+        load(old, old + "!", CONFIG.replace("kind: map, sweep: a", figure))
+    assert [problem.line for problem in caught.value.problems] == lines
 
 
 def test_close_negative_and_fractional_parameters_get_their_own_safe_files():

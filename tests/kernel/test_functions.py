@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import hta
+from hta.formulas.tree import FUNCTIONS
 
 mp = mpmath.MPContext()
 mp.dps = 50
@@ -74,11 +75,47 @@ def test_other_functions():
         "abs(x)^y": (lambda x, y: abs(x) ** y, 1e-14),
         "x^floor(y)": (lambda x, y: x ** mp.floor(y), 1e-14),
         "mod(x, y)": (lambda x, y: x % y, 1e-15),
+        "hypot(x, y)": (mp.hypot, 3e-16),
     }
     for found, (name, (function, tolerance)) in zip(
         values(list(exact), x, y), exact.items(), strict=True
     ):
         assert worst(found, function, x, y, relative=True) < tolerance, name
+
+
+TINY = 10 ** RANDOM.uniform(-300, 0, 300) * RANDOM.choice([-1, 1], 300)
+UNIT = np.r_[RANDOM.uniform(-1, 1, 600), TINY, 1 - 10 ** RANDOM.uniform(-15, 0, 300)]
+MODERATE = np.r_[RANDOM.uniform(-3, 3, 600), RANDOM.uniform(-709, 709, 300), TINY]
+ANY = np.r_[MODERATE, 1 / TINY]
+
+
+@pytest.mark.parametrize(
+    ("names", "x"),
+    [
+        (["asin", "acos", "atanh", "log1p"], UNIT),
+        (["sinh", "cosh", "expm1"], MODERATE),
+        (["atan", "asinh"], ANY),
+        (["log2", "log10", "log1p", "cbrt"], np.abs(ANY)),
+        (["acosh"], 1 + 1e-15 + np.abs(ANY)),
+    ],
+)
+def test_inverse_and_hyperbolic_functions_over_their_whole_range(names, x):
+    for name, found in zip(names, values([f"{name}(x)" for name in names], x), strict=True):
+        exact = (lambda x: mp.log(x, 2)) if name == "log2" else getattr(mp, name)
+        assert worst(found, exact, x, relative=True) < 1e-15, name
+
+
+def test_logarithms_of_their_own_powers_are_whole():
+    powers = np.arange(-300, 301)
+    assert (values("log10(x)", [float(f"1e{n}") for n in powers])[0] == powers).all()
+    assert (values("log2(x)", 2.0**powers)[0] == powers).all()
+
+
+@pytest.mark.parametrize("name", [name for name, count in FUNCTIONS.items() if count == 1])
+def test_constants_agree_with_the_kernel(name):
+    x = 2.5 if name in ("acosh", "round") else 0.3 if name[:3] in ("log", "sqr") else -0.7
+    found = values([f"{name}(x)", f"{name}({x})"], [x])
+    assert found[0] == pytest.approx(found[1], rel=1e-14)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -92,6 +129,14 @@ def test_edge_cases_agree_with_numpy():
         "min(x, y)": np.minimum(x, y), "max(x, log(y))": np.maximum(x, np.log(y)),
         "x < y": x < y, "x <= y": x <= y, "x > y": x > y, "x >= y": x >= y,
         "x == y": x == y, "x != y": x != y,
+        "asin(x)": np.arcsin(x), "acos(x)": np.arccos(x), "atan(x)": np.arctan(x),
+        "sinh(x)": np.sinh(x), "cosh(x)": np.cosh(x), "expm1(x)": np.expm1(x),
+        "asinh(x)": np.arcsinh(x), "acosh(x)": np.arccosh(x), "atanh(x)": np.arctanh(x),
+        "log2(x)": np.log2(x), "log10(x)": np.log10(x), "log1p(x)": np.log1p(x),
+        "cbrt(x)": np.cbrt(x), "hypot(x, y)": np.hypot(x, y), "ceil(x)": np.ceil(x),
+        "round(x + y)": np.round(x + y), "trunc(x + y)": np.trunc(x + y),
+        "where(x > 0, log(x), y)": np.where(x > 0, np.log(x), y),
+        "where(sqrt(x) > 1, 2, 3)": np.where(x < 0, np.nan, np.where(x > 1, 2, 3)),
     }  # fmt: skip
     for found, (name, exact) in zip(values(list(expected), x, y), expected.items(), strict=True):
         exact = np.where(np.isfinite(exact), exact, np.nan)

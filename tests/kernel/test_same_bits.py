@@ -34,6 +34,21 @@ EVERY_FUNCTION = STANDARD | {
     "iterations": 5000,
     "weighting": "smooth",
 }
+LATER_FUNCTIONS = EVERY_FUNCTION | {
+    "system": {
+        "variables": {"x": [0, 1], "y": "real"},
+        "time": "n",
+        "let": {"w": "asin(x) + acos(x/2) + atan(y) + sinh(x) + cosh(x) + asinh(y) + acosh(1 + x)"},
+        "map": {
+            "y": "y/2 + atanh(x/2) + log2(1 + x) + log10(2 + x) + log1p(x) + expm1(x) + cbrt(y)",
+            "x": "9*w + hypot(x, y') + where(x < 0.5, round(y), ceil(y) - trunc(y))/7 + cos(n)",
+        },
+    },
+    "points": {"random": 70, "fixed": {"y": "asinh(x)"}},
+    "observables": "w",
+    "transient": 45,
+    "analyses": "partition",
+}
 HASWELL = "+avx,+avx2,+fma,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+xsave"
 
 
@@ -41,19 +56,19 @@ def raw_sums(keys, seconds=float("inf")):
     checked = build_sweep(keys, {}, Path())
     work = pass_for(checked, distinct_quantities(checked))
     parameters = list(checked.parameters.points[0].values())
-    progress = starts_of(checked.points, checked.system, (0, checked.points.count))
+    progress = starts_of(checked.points, checked.system, {}, (0, checked.points.count))
     while getattr(progress, "step", 0) < work.iterations:
         progress = pickle.loads(pickle.dumps(run_leg(work, parameters, progress, seconds)))
     return progress.values
 
 
-def fingerprint():
-    sums = [raw_sums(STANDARD | CHAOTIC), raw_sums(EVERY_FUNCTION)]
+def fingerprint(*more):
+    sums = [raw_sums(keys) for keys in (STANDARD | CHAOTIC, EVERY_FUNCTION, *more)]
     return hashlib.sha256(b"".join(part.tobytes() for part in sums)).hexdigest()[:16]
 
 
-def elsewhere(**environment):
-    code = "from tests.kernel.test_same_bits import *; print(json.dumps(fingerprint()))"
+def elsewhere(more="", **environment):
+    code = f"from tests.kernel.test_same_bits import *; print(json.dumps(fingerprint({more})))"
     return subprocess.Popen(
         [sys.executable, "-c", code], cwd=ROOT, env=os.environ | environment, stdout=subprocess.PIPE
     )
@@ -86,8 +101,9 @@ def test_company_in_the_pass():
     assert_same_bits(together.compute(), alone)
 
 
-def test_pausing_as_often_as_possible():
-    assert raw_sums(EVERY_FUNCTION, seconds=0).tobytes() == raw_sums(EVERY_FUNCTION).tobytes()
+@pytest.mark.parametrize("keys", [EVERY_FUNCTION, LATER_FUNCTIONS])
+def test_pausing_as_often_as_possible(keys):
+    assert raw_sums(keys, seconds=0).tobytes() == raw_sums(keys).tobytes()
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="compiles for other x86 CPUs")
@@ -95,7 +111,8 @@ def test_pausing_as_often_as_possible():
     ("cpu", "features"), [("haswell", HASWELL), ("x86-64", "")], ids=["haswell", "no-fma"]
 )
 def test_another_cpu(cpu, features):
-    assert answer(elsewhere(NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)) == fingerprint()
+    other = elsewhere("LATER_FUNCTIONS", NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)
+    assert answer(other) == fingerprint(LATER_FUNCTIONS)
 
 
 def test_processes_that_fill_one_cache_and_then_find_it_damaged(tmp_path):

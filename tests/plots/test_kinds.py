@@ -180,3 +180,34 @@ def test_share(analysed):
     np.testing.assert_allclose(
         line.get_xydata(), np.c_[analysed.eps, (analysed.regime == 1).mean(["x", "y"]).squeeze()]
     )
+
+
+def test_a_plain_average_keeps_its_sign(ds):
+    part = ds.isel(eps=1, observable=1, frequency=0, iterations=-1)
+    (image,) = hta.plot(part).axes[0].images
+    np.testing.assert_array_equal(image.get_array(), part.h * np.cos(part.phase))
+    assert image.get_array().min() < -0.9
+    assert (image.norm(0), image.cmap.name) == (0.5, "RdBu_r")
+    assert hta.plot(part, limits=[-0.5, 1]).axes[0].images[0].norm(0) == 0.5
+    negative = sweep(observables="-2 - x", frequencies=0)
+    assert hta.plot(negative).axes[0].images[0].norm.vmax < -2
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_select_matches_within_rounding(dtype):
+    data = sweep(parameters={"eps": np.linspace(0, 1, 11, dtype=dtype)})
+    assert "0.3" in hta.plot(data, select={"eps": 0.3}).get_suptitle()
+    with pytest.raises(hta.ConfigError, match="has no eps"):
+        hta.plot(data, select={"eps": 0.3001})
+
+
+@pytest.mark.parametrize("kind", ["regime", "period", "partition"])
+def test_masked_cells_are_blank(analysed, kind):
+    for mask in (analysed.period > 0, analysed.h > 0.01):
+        (image,) = hta.plot(analysed.where(mask), kind=kind).axes[0].images
+        blank = image.to_rgba(image.get_array())[..., 3] == 0
+        np.testing.assert_array_equal(blank, ~mask[0].squeeze())
+
+
+def test_a_label_of_one_letter_is_a_symbol():
+    assert "$f$ = $x$" in hta.plot(sweep(observables={"f": "x"})).get_suptitle()

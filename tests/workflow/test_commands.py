@@ -66,14 +66,15 @@ def test_check_counts_the_paper_and_computes_nothing(tmp_path):
     assert not study.results.exists()
 
 
-@pytest.mark.parametrize(("factor", "warned"), [("0.3", True), ("-1", False)])
-def test_check_warns_of_a_map_that_does_not_preserve_volume(tmp_path, factor, warned):
-    system = f"{{variables: {{x: real, y: real}}, map: {{x: 1 - 1.4*x^2 + y, y: {factor}*x}}}}"
-    study = Folder(
-        tmp_path,
-        one_sweep(system, "{list: [0, 0]}"),
-    )
-    assert ("determinant is -0.3 " in study.hta("check")) == warned
+def test_check_shows_its_reading_and_both_commands_warn(tmp_path):
+    system = "{variables: {x: real, y: real}, map: {x: 1 − 1.4X² + y, y: 0.3x}}"
+    study = Folder(tmp_path, one_sweep(system, "{list: [0, 0]}") + "figures: {}")
+    checked = study.hta("check")
+    assert "  x' = 1 - 1.4*x^2 + y\n  y' = 0.3*x\n  f = x\n" in checked
+    for output in (checked, study.hta("run")):
+        assert output.count("determinant is -0.3 ") == output.count("'X' is read as 'x'") == 1
+    study.edit("map:", "dissipative: true, map:")
+    assert "determinant" not in study.hta("check")
 
 
 def test_plain_snakemake_runs_another_study_instead_of_the_paper(tmp_path):

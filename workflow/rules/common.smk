@@ -12,6 +12,7 @@ from hta.errors import ConfigError, RunError
 from hta.paths import SCRATCH
 from hta.workflow import estimates, jobs
 from hta.workflow.captions import caption
+from hta.workflow.check import warnings
 from hta.workflow.launch import EXPLAINED, study_from
 from hta.workflow.plan import Plan
 from hta.workflow.session import Session, stop_on_signals
@@ -31,6 +32,8 @@ try:
     plan = Plan(study)
     if workflow.is_main_process:
         estimates.check_disk(plan)
+        for warning in warnings(study):
+            print(warning, file=sys.stderr)
         CHANGED.parent.mkdir(parents=True, exist_ok=True)
         CHANGED.write_text(f"{time.time_ns()}\n")
 except (ConfigError, RunError) as error:

@@ -1,0 +1,151 @@
+"""Find the header and split the rows of a table that some program or person saved as text.
+
+The header is the last line above the data that names every wanted column and has as many names as
+the first row has cells. The rows' separator is the one that most often gives that many, so the header may
+use another. Every later row must have as many cells, so no column can shift unseen.
+"""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from hta import limits
+from hta.config.encoding import read_text
+from hta.errors import ConfigError, match, quote
+
+NUMBER = re.compile(
+    r"[-+−]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][-+−]?[0-9]+|(?<=[0-9]{4})[-+][0-9]{3})?"
+)
+_SEPARATORS = ";\t,| "
+_MARK = r"(?:#|%|!|//)"
+# A spreadsheet's errors, such as #N/A, #DIV/0! and ####, begin as a remark does but are cells.
+_ERROR = r"#(?:N/?[A-Z]|[¡¿]?[A-Z/0]+[!?]|#*)(?:[,;\t|]|(?<![# ]) +[-+.0-9]|(?<![#])$)"
+_REMARK = re.compile(rf"\s*(?!{_ERROR}){_MARK}")
+_TRAILING_REMARK = re.compile(rf"\s(?!{_ERROR}){_MARK}[^\"]*$")
+_TITLE_LINES = 1000
+
+Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str] | None  # None if the file has none; a wanted name has its own spelling
+    header_line: int
+    rows: Iterator[tuple[int, list[str]]]  # each with its line's number
+
+
+def read_table(path: Path, wanted: list[str], known: list[str]) -> Table:
+    """A table whose header names all of `wanted`, or else one of just so many numbers a row."""
+    lines = [*enumerate(read_text(path, limits.CSV_BYTES).split("\n"), 1)]
+    lines = [(number, line) for number, line in lines if line.strip(' \t,;|"')]
+    named: list[int] = []
+    for at, (_, line) in enumerate(lines[:_TITLE_LINES]):
+        if any(set(wanted) <= set(header) for header in _headers(line, known)):
+            named.append(at)
+        elif named and re.match(r"""[\s"']*[-+−]?[.,]?[0-9]""", line):
+            break
+    if not named:
+        return _without_header(lines, wanted, known)
+    misfit = ConfigError("there are no starts or other rows below the header")
+    for at in reversed(named):
+        number, rows = lines[at][0], _data(lines[at + 1 :])
+        headers = [one for one in _headers(lines[at][1], known) if set(wanted) <= set(one)]
+        # R writes each row's name, in quotes, but no name for that column.
+        if rows and rows[0][1].lstrip().startswith('"') and lines[at][1].startswith('"'):
+            headers += [["", *header] for header in headers]
+        fitting = {
+            (separator, tuple(header)): sum(
+                _fits(_cells(row, separator), header) for _, row in rows[:100]
+            )
+            for separator, header in itertools.product(_SEPARATORS, headers)
+        }
+        if any(fitting.values()):
+            separator, names = max(fitting, key=fitting.__getitem__)
+            return Table(list(names), number, _split(rows, separator, list(names)))
+        if rows and at == named[-1]:
+            count = max(len(_cells(rows[0][1], separator)) for separator in _SEPARATORS)
+            misfit = _miscount(rows[0][0], count, len(headers[0]))
+    raise misfit
+
+
+def _data(lines: list[Line]) -> list[Line]:
+    return [
+        (number, _TRAILING_REMARK.sub("", line))
+        for number, line in lines
+        if not (_REMARK.match(line) or re.fullmatch(r"[\s|:+=-]*--[\s|:+=-]*", line))
+    ]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    line = " ".join(line.split()) if separator == " " else line
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _headers(line: str, known: list[str]) -> Iterator[list[str]]:
+    """The line's names under each separator, without its remark mark, its lead-in and its units."""
+    line = re.sub(rf"^\s*{_MARK}+(?![,;|])\s*", "", line)
+    line = re.sub(r"^[A-Za-z][A-Za-z ]*[:=]\s*", "", _TRAILING_REMARK.sub("", line))
+    line = re.sub(r"(?<=[^\s,;|\"]) *(?:\[[^][]*\]|\([^()]*\))", "", line)
+    for separator in _SEPARATORS:
+        cells = (re.sub(r"^[0-9]+:", "", cell) for cell in _cells(line, separator))
+        header = [match(cell, known) or cell for cell in cells]
+        while header and not header[-1]:
+            header.pop()
+        yield header
+
+
+def _fits(cells: list[str], header: list[str]) -> bool:
+    return len(cells) >= len(header) and not any(cells[len(header) :])
+
+
+def _miscount(number: int, count: int, expected: int) -> ConfigError:
+    hint = "; name every column, and put semicolons between numbers with decimal commas"
+    return ConfigError(
+        f"line {number} has {count} value(s), but the header has {expected}"
+        + (hint if count > expected else "")
+    )
+
+
+def _split(rows: list[Line], separator: str, header: list[str]) -> Iterator[tuple[int, list[str]]]:
+    # A row may leave off a last column of words, whose place no number could have taken.
+    fitting = (cells for _, row in rows if _fits(cells := _cells(row, separator), header))
+    first = next(fitting, header)[: len(header)]
+    least = max(
+        (i + 1 for i, cell in enumerate(first) if NUMBER.fullmatch(cell)), default=len(first)
+    )
+    for number, row in rows:
+        cells = _cells(row, separator)
+        if len(cells) < least or any(cells[len(header) :]):
+            raise _miscount(number, len(cells), len(header))
+        yield number, cells + [""] * (len(header) - len(cells))
+
+
+def _without_header(lines: list[Line], wanted: list[str], known: list[str]) -> Table:
+    missing = f"no header line names the columns {', '.join(wanted)}"
+    rows = _data(lines)
+    if not rows:
+        raise ConfigError("there are no starts or other rows")
+    number, first = rows[0]
+    for _, line in lines[: lines.index(next(one for one in lines if one[0] == number)) + 1]:
+        for header in _headers(line, known):
+            if len(header) == len(wanted) and set(header) & set(known):
+                raise ConfigError(f"{missing}: it has {quote(line.strip())}")
+    for separator in _SEPARATORS:
+        cells = _cells(first, separator)
+        if _fits(cells, wanted) and all(map(NUMBER.fullmatch, cells[: len(wanted)])):
+            if cells == list(map(str, range(len(wanted)))) and cells[1:] and rows[1:]:
+                raise ConfigError(
+                    f"{missing}, and line {number} may be a start or pandas's numbers for them; "
+                    "add a header"
+                )
+            return Table(None, 0, _split(rows, separator, wanted))
+    raise ConfigError(
+        f"{missing}, and line {number} is not just {len(wanted)} number(s); add a header"
+    )

@@ -1,0 +1,193 @@
+"""Say what each word of a formula stands for. A system's own names always come first."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from hta.errors import GREEK, ConfigError, ambiguous, match, quote, spell, unknown
+from hta.formulas.notation import Word
+from hta.formulas.synonyms import DEFINED, SYNONYMS
+from hta.formulas.tree import CONSTANTS, FUNCTIONS, RESERVED, Call, Formula, Name, Number
+
+EULER = Call("exp", (Number(Decimal(1)),))
+_KEYWORDS = {"if": "if", "else": "else", "and": "&", "or": "||", "not": "!"}
+_STEP = r"[nktijm]"
+
+
+@dataclass(frozen=True)
+class Token:
+    kind: str  # number, name, function, unknown; or else the operator or bracket itself
+    text: str = ""
+    value: Formula | None = None
+    glued: bool = False
+
+
+def _is_name(text: str) -> bool:
+    return bool(re.match(r"[A-Za-z_]", text)) or text[:1] in GREEK
+
+
+def _flat(text: str) -> str:
+    """x_{1} as x1, which is how a declared x₁ is spelt."""
+    return re.sub(r"_\{\s*(\w*)\s*\}", r"\1", text)
+
+
+class Scope:
+    """The names that a formula may read. `notes` gains each reading that may be a surprise."""
+
+    def __init__(self, names: Iterable[str], notes: list[str], step: str | None = None) -> None:
+        self.names, self.notes, self.step = list(names), notes, step
+
+    def tokens(self, words: list[Word], typeset: bool) -> list[Token]:
+        """`typeset` text multiplies letters that stand side by side, as in ax²."""
+        found: list[Token] = []
+        at = 0
+        while at < len(words):
+            rest = words[at : at + 8]
+            text, used = self._number(rest) or self._joined(rest) or self._indexed(rest)
+            first, *others = self._read(text, typeset)
+            found += [Token(first.kind, first.text, first.value, rest[0].glued), *others]
+            at += used
+        return found
+
+    def _own(self, text: str) -> str | None:
+        """The system's name that `text` spells. A capital Greek letter is never the small one."""
+        name = match(_flat(text), [*self.names, *RESERVED])
+        if name not in self.names or (text[0] in GREEK and text[0].isupper() and name[0].islower()):
+            return None
+        return name
+
+    def _number(self, words: list[Word]) -> tuple[str, int] | None:
+        """A number with Fortran's exponent, 1.5d-3, unless the system has a name d."""
+        text = words[0].text
+        if not re.match(r"\.?[0-9]", text):
+            return None
+        if re.search(r"(?<![._][0-9]{3})_(4|8|16)$", text):
+            raise ambiguous(text.rpartition("_")[0], text.replace("_", ""))
+        for count in (2, 4):
+            tail = words[1:count]
+            exponent = re.fullmatch(r"[dD]([-+]?[0-9]{1,4})", "".join(one.text for one in tail))
+            if exponent and all(one.glued for one in tail) and "e" not in text.lower():
+                if not self._own(tail[0].text):
+                    return f"{text}e{exponent[1]}", count
+                if "." in text:
+                    self.notes.append(f"{text}{exponent[0]} is read with the name {tail[0].text!r}")
+        return text, 1
+
+    def _joined(self, words: list[Word]) -> tuple[str, int] | None:
+        """A declared name that mixes alphabets, as ΔE does; otherwise πx is a product."""
+        for count in (3, 2):
+            run = words[:count]
+            if len(run) < count or not all(_is_name(one.text) for one in run):
+                continue
+            text = "".join(one.text for one in run)
+            if all(one.glued for one in run[1:]) and (self._own(text) or self._stepped(text)):
+                parts = [match(_flat(one.text), [*self.names, *CONSTANTS]) for one in run]
+                if all(parts) and "_" not in text:
+                    raise ambiguous(str(self._own(text)), "*".join(map(str, parts)))
+                return text, count
+        return None
+
+    def _indexed(self, words: list[Word]) -> tuple[str, int]:
+        """y[n+1] and y(n+1) as y_{n+1}."""
+        text, after = words[0].text, "".join(one.text for one in words[1:6])
+        if not (self._own(text) and words[1:] and words[1].glued):
+            return text, 1
+        if re.match(r"\[[0-9]+\]", after):
+            raise ConfigError(f"{text} has no elements; give each variable a name of its own")
+        index = re.match(rf"([(\[])({_STEP})([-+][0-9]+)?[)\]]", after)
+        if not index:
+            return text, 1
+        stepped = f"{text}_{{{index[2]}{index[3] or ''}}}"
+        if index[1] == "(" and index[2] == self.step and f"{self._own(text)}'" in self.names:
+            raise ambiguous(stepped, f"{text}*{index[0]}")
+        if index[1] == "(" and self._own(index[2]):
+            return text, 1
+        return stepped, 6 if index[3] else 4
+
+    def _stepped(self, text: str) -> str | None:
+        """y_n is y, and y_{n+1} is y'. The variable may be declared with its index or without."""
+        found = re.fullmatch(
+            rf"(.+?)_(?:\{{(?:(\w+),)?({_STEP})([-+][0-9]+)?(?:,(\w+))?\}}|({_STEP}))",
+            text.replace(" ", ""),
+        )
+        if not found:
+            return None
+        stem, shift = found[1] + (found[2] or found[5] or ""), found[4]
+        name = self._own(f"{stem}_{found[3] or found[6]}") or self._own(stem)
+        if name and shift and not (shift == "+1" and name + "'" in self.names):
+            raise ConfigError(
+                f"{quote(text)} is not at hand: a map reads the old values and the new ones, "
+                "and other formulas the old; keep an earlier value in a variable of its own"
+            )
+        if name and name + "'" not in self.names and any("'" in one for one in self.names):
+            return None  # K_n is no parameter, but one that changes with the step.
+        return name and name + "'" * bool(shift)
+
+    def _read(self, text: str, typeset: bool) -> list[Token]:
+        if re.match(r"\.?[0-9]", text):
+            return [Token("number", text, Number(Decimal(text.replace("_", ""))))]
+        if not _is_name(text):
+            return [Token(text, text)]
+        if "." in text or "::" in text:
+            return [self._built_in(re.split(r"[.:]+", text)[1], text, library=True)]
+        if name := self._own(text) or self._stepped(text):
+            self._note_case(text, name)
+            return [Token("name", text, Name(name))]
+        token = self._built_in(_flat(text), text)
+        if token.kind == "unknown" and (typeset or re.search(f"_{_STEP}$", text)):
+            letter, rest = text[0], text[1:]
+            if letter in self.names and rest[:1].isalpha() and rest[0] != letter:
+                others = self._read(rest, typeset)
+                if all(one.kind != "unknown" for one in others):
+                    return [Token("name", letter, Name(letter)), *others]
+        return [token]
+
+    def _note_case(self, text: str, name: str) -> None:
+        typed = spell(text)
+        if typed[0] != name[0] and typed[0].lower() == name[0].lower():
+            meant = {
+                "e": "for Euler's number write exp(…)",
+                "i": "values are real, so take cos and sin as two observables",
+                "k": "for the step's number declare it, as in time: n",
+            }.get(typed, f"a new value is written {name}'" if typed[0].isupper() else "")
+            note = f"{quote(text)} is read as {name!r}, from which it differs only by case"
+            self.notes.append(note + (f"; {meant}" if meant else ""))
+
+    def _built_in(self, word: str, text: str, library: bool = False) -> Token:
+        if re.search(r"_\{?[A-Za-z]", text):  # p_i is not π.
+            return Token("unknown", text)
+        if word == "e" or (library and word == "E"):
+            return Token("name", text, EULER)
+        if library and word == "tau":
+            return Token("name", text, Call("*", (Number(Decimal(2)), Name("pi"))))
+        if word in _KEYWORDS:
+            return Token(_KEYWORDS[word], text)
+        name = match(word, [*CONSTANTS, *FUNCTIONS, *SYNONYMS, *DEFINED])
+        if name is None or word == "Π":
+            return Token("unknown", text)
+        if name in CONSTANTS:
+            return Token("name", text, Name(name))
+        name = SYNONYMS.get(name, name)
+        if name in FUNCTIONS and name in self.names:
+            raise ConfigError(f"the system has taken the name {name!r}; rename that to use {text}")
+        return Token("function", name)
+
+    def complaint(self, text: str, called: bool) -> str:
+        """Why a word is unknown. It never offers one function in place of another."""
+
+        def letters(name: str) -> list[str]:
+            return sorted(re.sub(r"(.)\1", r"\1", name.lower()))
+
+        if slips := [name for name in FUNCTIONS if letters(name) == letters(text)]:
+            return f"unknown name {quote(text)}; did you mean {slips[0]!r}?"
+        if called and len(text) > 2:
+            return f"unknown name {quote(text)}; the functions are {', '.join(FUNCTIONS)}"
+        if all(letter in self.names for letter in text):
+            return f"unknown name {quote(text)}; for a product write {'*'.join(text)}"
+        message = unknown("name", text, [*self.names, *CONSTANTS])
+        if not self.names:
+            return message
+        if re.fullmatch(_STEP, text):
+            return f"unknown name {text!r}; for the step's number, add time: {text} to the system"
+        return message + " (a system's own helpers go under let)"
