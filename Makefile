@@ -3,7 +3,7 @@ BIN := .venv/bin
 # For example: make figures ARGS="--cores 4"
 ARGS ?=
 
-.PHONY: figures preview test lint benchmark docs
+.PHONY: figures preview test soak lint benchmark docs
 
 figures: .venv/with-partition
 	$(BIN)/hta run $(ARGS)
@@ -14,7 +14,11 @@ preview: .venv/with-partition
 # The tests start hta many times; compiled once, it starts sooner even where Python keeps no bytecode.
 test: .venv/with-test
 	$(BIN)/python -m compileall -q hta
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slurm and not install" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not (slurm or install or slow)" $(ARGS)
+
+# Needs root and SLURM, as .ci/run installs it.
+soak: .venv/with-test
+	$(BIN)/python -m tests.soak $(ARGS)
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

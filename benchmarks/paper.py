@@ -19,8 +19,8 @@ def clock_kernels():
 
     calls, compiled = [], compiler.compiled
 
-    def clocked(source):
-        kernel = compiled(source)
+    def clocked(*what):
+        kernel = compiled(*what)
         return lambda *arguments: calls.append(timed(lambda: kernel(*arguments)))
 
     compiler.compiled = clocked

@@ -4,13 +4,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from hta.errors import ConfigError
+from hta.paths import SNAKEFILE
 from hta.version import __version__
 
 if TYPE_CHECKING:
     from hta.plots.draw import plot
     from hta.sweeps.lazy import sweep
 
-__all__ = ["ConfigError", "__version__", "plot", "sweep"]
+__all__ = ["SNAKEFILE", "ConfigError", "__version__", "plot", "sweep"]
 
 # Imported on first use, so that the command line answers before Dask and Matplotlib have loaded.
 _LATE = {"plot": "hta.plots.draw", "sweep": "hta.sweeps.lazy"}

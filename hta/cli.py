@@ -98,10 +98,13 @@ def run(
     from where it stopped. A bad config exits with 2, and a failed run with 1.
     """
     with _plain_errors():
-        from hta.workflow import launch
+        from hta.cluster import stopping
 
-        config, passed = launch.split_arguments(arguments or [], DEFAULT)
-        raise typer.Exit(launch.run(config, preview, passed, cores, dry_run, slurm))
+        with stopping.as_exit_status():
+            from hta.workflow import launch
+
+            config, passed = launch.split_arguments(arguments or [], DEFAULT)
+            raise typer.Exit(launch.run(config, preview, passed, cores, dry_run, slurm))
 
 
 @app.command()

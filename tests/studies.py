@@ -50,6 +50,12 @@ def labels(system, moved, eps, starts):
     return np.array([ds.regime.values.ravel(), ds.period.values.ravel()])
 
 
+def blocks(page):
+    """The language, the file name and the text of each block of code on a page of the manual."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    return re.findall(r"^```(\w+) ?(.*?)\n(.*?)^```", text, re.M | re.S)
+
+
 def one_sweep(system, points, iterations=1):
     """A config's text."""
     return (
@@ -104,6 +110,7 @@ class Folder:
                 cwd=self.path,
                 env=os.environ | self.environment,
                 stdin=subprocess.DEVNULL,
+                start_new_session=True,  # so that a test can signal its group
                 stdout=file,
                 stderr=file,
                 # A shell that runs tests in the background leaves SIGINT ignored.

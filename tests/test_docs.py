@@ -10,16 +10,10 @@ from docs import generate
 from hta.config import models
 from hta.config.cluster import build_cluster
 from hta.config.validation import Model
-from tests.studies import BIN, ROOT, Folder
+from tests.studies import BIN, ROOT, Folder, blocks
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCHEMA = json.loads((ROOT / "docs/config.schema.json").read_text("utf-8"))
-
-
-def blocks(page):
-    return re.findall(
-        r"^```(\w+) ?(.*?)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S
-    )
 
 
 def test_the_tutorial(tmp_path):

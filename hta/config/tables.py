@@ -1,8 +1,8 @@
 """Find the header and split the rows of a table that some program or person saved as text.
 
 The header is the last line above the data that names every wanted column and has as many names as
-the first row has cells. The rows' separator is the one that most often gives that many, so the header may
-use another. Every later row must have as many cells, so no column can shift unseen.
+the first row has cells. The rows' separator is the one that most often gives that many, so the
+header may use another. Every later row must have as many cells, so no column can shift unseen.
 """
 
 import csv

@@ -15,20 +15,17 @@ import numba
 
 from hta.kernel import lanes
 
-_SIGNATURE = (
-    "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
-)
 _LOCK = threading.Lock()
 
 
-def compiled(source: str) -> Callable[..., None]:
-    """The `advance` function of a generated module. It releases the GIL and starts no thread."""
+def compiled(source: str, signature: str) -> Callable[..., None]:
+    """The `kernel` function of a generated module. It releases the GIL and starts no thread."""
     with _LOCK:
-        return _compile(source)
+        return _compile(source, signature)
 
 
 @functools.cache
-def _compile(source: str) -> Callable[..., None]:
+def _compile(source: str, signature: str) -> Callable[..., None]:
     # Numba's cache sees neither edits in other files nor races between CPUs, so the name has both.
     parts = (
         source,
@@ -39,10 +36,10 @@ def _compile(source: str) -> Callable[..., None]:
     )
     name = "hta_kernel_" + hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]
     try:
-        return _load(name, source, _publish(name, source))
+        return _load(name, source, signature, _publish(name, source))
     except Exception as error:  # A read-only or damaged cache fails in many ways; none matters.
         logging.getLogger(__name__).debug("compiling without the cache: %r", error)
-        return _load(name, source, None)
+        return _load(name, source, signature, None)
 
 
 def _publish(name: str, source: str) -> Path:
@@ -62,8 +59,8 @@ def _publish(name: str, source: str) -> Path:
     return path
 
 
-def _load(name: str, source: str, path: Path | None) -> Callable[..., None]:
+def _load(name: str, source: str, signature: str, path: Path | None) -> Callable[..., None]:
     module = sys.modules[name] = types.ModuleType(name)
     exec(compile(source, path or name, "exec"), module.__dict__)
-    jit = numba.njit(_SIGNATURE, nogil=True, error_model="numpy", cache=path is not None)
-    return jit(module.advance)
+    jit = numba.njit(signature, nogil=True, error_model="numpy", cache=path is not None)
+    return jit(module.kernel)

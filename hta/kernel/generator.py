@@ -10,17 +10,17 @@ from hta.kernel.lowering import Lowering
 # Steps between two visits to the sums. Their values of one observable stay in the L1 cache.
 STRIDE = 32
 
+PREAMBLE = "from math import inf, nan\n\nfrom hta.kernel.lanes import *\n\n"
+SIGNATURE = (
+    "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
+)
+
 # The orbits of a tile stay in registers for a stride, while their observables go to `seen`.
 # Each sum then takes two fused multiply-adds per step, always in the order of time, so its bits
 # do not depend on where a call begins or ends. The two share a load and hide each other's latency,
 # which measured better than skipping the imaginary part at ω = 0 and 1/2.
-_TEMPLATE = """\
-from math import inf, nan
-
-from hta.kernel.lanes import *
-
-
-def advance(steps, state, parameters, factors, observable_of, sum_of, sums, seen):
+_TEMPLATE = """
+def kernel(steps, state, parameters, factors, observable_of, sum_of, sums, seen):
     {parameters}
     for tile in range(0, state.shape[1], WIDTH):
         {constants}
@@ -68,19 +68,19 @@ def generate(
         *(f"store(seen, {i * STRIDE} + step, 0, {value.name})" for i, value in enumerate(observed)),
         *(f"x{i} = {value.name}" for i, value in enumerate(new)),
     ]
-    source = _TEMPLATE.format(
+    source = PREAMBLE + _TEMPLATE.format(
         stride=STRIDE,
-        parameters=_join(1, [f"p{i} = splat(parameters[{i}])" for i in range(len(parameters))]),
-        constants=_join(
+        parameters=indented(1, [f"p{i} = splat(parameters[{i}])" for i in range(len(parameters))]),
+        constants=indented(
             2,
             [f"x{i} = load(state, {i}, tile)" for i in range(len(new), len(new) + len(constants))],
         ),
-        load=_join(3, [f"x{i} = load(state, {i}, tile)" for i in variables]),
-        step=_join(4, step),
-        store=_join(3, [f"store(state, {i}, tile, x{i})" for i in variables]),
+        load=indented(3, [f"x{i} = load(state, {i}, tile)" for i in variables]),
+        step=indented(4, step),
+        store=indented(3, [f"store(state, {i}, tile, x{i})" for i in variables]),
     )
     return Kernel(source, len(observed), sum(" = splat(" not in line for line in lines))
 
 
-def _join(depth: int, lines: list[str]) -> str:
+def indented(depth: int, lines: list[str]) -> str:
     return ("\n" + "    " * depth).join(lines)

@@ -10,11 +10,9 @@ import numpy as np
 
 from hta.formulas.system import System
 from hta.kernel.factors import SEGMENT, phase_factors, smooth_weights
-from hta.kernel.generator import STRIDE, generate
+from hta.kernel.generator import SIGNATURE, STRIDE, generate
+from hta.kernel.processor import operation_seconds
 from hta.kernel.quantities import Quantity, Term
-
-# Seconds per operation and orbit on an AVX2 core. It sizes blocks and estimates, never a value.
-_OPERATION_SECONDS = 6e-11
 
 
 @dataclass
@@ -56,7 +54,12 @@ class Pass:
         self.iterations = self.stops[-1]
         spans = [term.window or (0, self.iterations) for term in terms]
         columns = 2 * sum(last - first for first, last in spans) / self.iterations
-        self.step_seconds = (self.kernel.operations + columns + 2) * _OPERATION_SECONDS
+        self.operations = self.kernel.operations + columns + 2
+
+    @property
+    def step_seconds(self) -> float:
+        """An estimate for one orbit on this CPU. It sizes blocks and calls, never a value."""
+        return self.operations * operation_seconds()
 
     @property
     def bytes_per_start(self) -> int:
@@ -74,7 +77,7 @@ class Pass:
         """Go on to the last step, or until `pause`, asked about every second or sooner, says so."""
         from hta.kernel import compiler, lanes  # Planning a run must not wait for Numba.
 
-        kernel = compiler.compiled(self.kernel.source)
+        kernel = compiler.compiled(self.kernel.source, SIGNATURE)
         step, count, values = progress.step, progress.state.shape[1], progress.values.copy()
         padded = math.ceil(count / lanes.WIDTH) * lanes.WIDTH
         state, sums = _aligned(self.state_count, padded), _aligned(len(progress.sums), padded)
@@ -83,7 +86,9 @@ class Pass:
         seen = _aligned(self.kernel.observables * STRIDE, lanes.WIDTH)
         arguments = np.array(parameters, dtype=float)
         # A call is bounded in time, and its table in memory.
-        longest = max(STRIDE, min(int(1 / (padded * self.step_seconds)), 2**21 // (len(sums) + 1)))
+        longest = max(
+            STRIDE, min(int(0.5 / (padded * self.step_seconds)), 2**21 // (len(sums) + 1))
+        )
 
         def ahead(origin: np.ndarray) -> Iterator[np.ndarray]:
             moving, nothing = _aligned(*state.shape), self._table(-1, 0)

@@ -117,4 +117,9 @@ def hypot(x: Value, y: Value) -> Value:
     size = abs(x).at_least(abs(y))
     scale = size.if_less(2.0**-500, 2.0**600, size.if_less(2.0**500, 1.0, 2.0**-600))
     x, y = x * scale, y * scale
-    return x.fma(x, y * y).sqrt() / scale
+    x, y = abs(x).if_less(abs(y), y, x), abs(x).if_less(abs(y), x, y)
+    root = x.fma(x, y * y).sqrt()
+    # What the square of the root is off by, exactly enough to round correctly (Borges, 2019).
+    large, square = x * x, root * root
+    excess = (-y).fma(y, square - large) + root.fma(root, -square) - x.fma(x, -large)
+    return root.if_equal(0.0, root, root - excess / (root * 2.0)) / scale

@@ -7,14 +7,21 @@ from typing import Any
 
 import dask
 import dask.array as da
+import numpy as np
 from dask.task_spec import Task
 
+from hta.cluster.stopping import check_stopping
 from hta.config.sweep import Sweep
+from hta.kernel.legs import Block
 from hta.store.atomic import replacing
 from hta.store.runs import NETCDF_LOCK, read_rows
 from hta.sweeps.blocks import BLOCK_BYTES
 from hta.sweeps.dataset import absent_starts, block_array, label, whole_lines
-from hta.sweeps.starts import Block
+
+
+def _read(path: Path, labels: list[str], block: Block) -> np.ndarray:
+    check_stopping()
+    return read_rows(path, labels, block)
 
 
 def write_dataset(path: Path, sweep: Sweep, runs: Sequence[Path]) -> tuple[int, int]:
@@ -22,7 +29,7 @@ def write_dataset(path: Path, sweep: Sweep, runs: Sequence[Path]) -> tuple[int, 
 
     def rows(labels: list[str]) -> da.Array:
         def task(key: Any, point: int, block: Block) -> Task:
-            return Task(key, read_rows, runs[point], labels, block)
+            return Task(key, _read, runs[point], labels, block)
 
         size = whole_lines(sweep.points, max(1, BLOCK_BYTES // 16 // len(labels)))
         # A name of its own for each reading, or Dask would hold every chunk for the second.

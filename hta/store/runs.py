@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from hta.errors import RunError
+from hta.kernel.legs import Block
 from hta.store.atomic import replacing
-from hta.sweeps.starts import Block
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 
 # Files are replaced, never changed, so HDF5's locks guard nothing; and some file systems have none.

@@ -17,13 +17,16 @@ from hta.analysis.regime import REGIMES
 from hta.config.points import Points
 from hta.config.selection import CASES
 from hta.config.sweep import Sweep
+from hta.formulas.parser import parse
 from hta.formulas.tree import names_in, text
 from hta.kernel.factors import smooth_total
+from hta.kernel.legs import Block
+from hta.kernel.pointwise import Pointwise
 from hta.kernel.quantities import rows_of
 from hta.sweeps.blocks import cut
 from hta.sweeps.parts import partitioned
 from hta.sweeps.request import quantities_of
-from hta.sweeps.starts import Block, free_values, start_values
+from hta.sweeps.starts import free_values, start_values
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 
 # Gives the rows with these labels, shaped (swept parameters..., row, start).
@@ -109,13 +112,18 @@ def block_array(
     return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks)))
 
 
+@functools.cache
+def _polar_form() -> Pointwise:
+    """NumPy's own hypot and arctan2 vary with the CPU."""
+    return Pointwise(
+        [parse(source, "xy") for source in ("hypot(x, y)", "atan2(y, x) + 0*hypot(x, y)")]
+    )
+
+
 def _polar(rows: np.ndarray, function: str, totals: np.ndarray) -> np.ndarray:
     # Adding zero turns −0 into +0, so that a negative real average has the phase +π.
-    real, imaginary = rows[..., 0::2, :] / totals + 0.0, rows[..., 1::2, :] / totals + 0.0
-    finite = np.isfinite(real) & np.isfinite(imaginary)
-    with np.errstate(all="ignore"):
-        values = np.hypot(real, imaginary) if function == "h" else np.arctan2(imaginary, real)
-    return np.where(finite, values, np.nan)
+    parts = {"x": rows[..., 0::2, :] / totals + 0.0, "y": rows[..., 1::2, :] / totals + 0.0}
+    return _polar_form()(parts)[("h", "phase").index(function)].copy()
 
 
 def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:

@@ -16,17 +16,20 @@ from dask.delayed import delayed
 from dask.system import CPU_COUNT
 from dask.task_spec import DataNode, Task
 
+from hta.cluster import guard
 from hta.config.fields import as_whole
 from hta.config.sweep import Sweep, build_sweep
-from hta.errors import InputWarning, Problems
+from hta.errors import InputWarning, Problems, RunError
 from hta.formulas.piecewise import piecewise_hint
+from hta.kernel.legs import Block, Origin, run_leg
 from hta.kernel.passes import Pass
+from hta.kernel.processor import slowness_warning
 from hta.kernel.quantities import rows_of
 from hta.sweeps import blocks
 from hta.sweeps.dataset import absent_starts, block_array, escape_message, label, whole_lines
 from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
-from hta.sweeps.starts import Block, starts_of
+from hta.sweeps.starts import starts_of
 from hta.version import NUMERICS_VERSION
 
 _COUNTED_BYTES = 256_000_000
@@ -88,7 +91,10 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     with problems.at("block_size"):
         size = None if block_size is None else as_whole(block_size)
     problems.check()
-    for warning in [*checked.notes, *filter(None, [exactness_warning(checked)])]:
+    for warning in [
+        *checked.notes,
+        *filter(None, [exactness_warning(checked), slowness_warning()]),
+    ]:
         warnings.warn(warning, InputWarning, stacklevel=2)
 
     quantities = distinct_quantities(checked)
@@ -107,16 +113,18 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
 
 
 def _workers() -> int:
-    if distributed := sys.modules.get("distributed"):
-        try:
-            return sum(distributed.default_client().nthreads().values()) or CPU_COUNT
-        except ValueError:  # There is no client.
-            pass
-    return CPU_COUNT
+    """The threads that will share the blocks. A cluster that could not run them is refused now."""
+    try:
+        client = sys.modules["distributed"].default_client()
+    except (KeyError, ValueError):  # There is no client.
+        return CPU_COUNT
+    if refusal := guard.refusal(client, scheduler_too=True):
+        raise RunError(refusal)
+    return sum(client.nthreads().values()) or CPU_COUNT
 
 
-def _block_values(work: Pass, parameters: Sequence[float], origin: blocks.Origin) -> np.ndarray:
-    return blocks.run_leg(work, parameters, origin).values
+def _block_values(work: Pass, parameters: Sequence[float], origin: Origin) -> np.ndarray:
+    return run_leg(work, parameters, origin).values
 
 
 def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
@@ -126,12 +134,11 @@ def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
     )
     name = "orbits-" + tokenize(repr(sweep.describe()), size, NUMERICS_VERSION)
     function = DataNode(f"pass-{name}", pickle.dumps(functools.partial(_block_values, work)))
-    call = blocks.guarded()
 
     def task(key: Any, point: int, block: Block) -> Task:
         parameters = sweep.parameters.points[point]
         arguments = list(parameters.values()), starts_of(points, system, parameters, block)
-        return Task(key, call, function.ref(), *map(pickle.dumps, arguments))
+        return Task(key, guard.call, guard.HERE, function.ref(), pickle.dumps(arguments))
 
     return block_array(name, sweep, work.row_count, size, task, {function.key: function})
 

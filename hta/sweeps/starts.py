@@ -14,9 +14,8 @@ from hta.config.sweep import Sweep
 from hta.errors import ConfigError
 from hta.formulas.constants import Precise, evaluate, mp
 from hta.formulas.system import System
-from hta.kernel.pointwise import evaluate_at
-
-Block = tuple[int, int]
+from hta.kernel.legs import Block
+from hta.kernel.pointwise import Pointwise
 
 
 def free_values(points: Points, block: Block) -> np.ndarray:
@@ -41,7 +40,7 @@ def start_values(
     values: dict[str, Any] = dict(zip(points.free, free_values(points, block), strict=True))
     values |= points.fixed
     for name, formula in points.tied.items():
-        values[name] = evaluate_at(formula, {**parameters, **values})
+        values[name] = Pointwise([formula])({**parameters, **values})[0]
     return values
 
 

@@ -9,16 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from hta.cluster import drivers
+from hta.cluster.stopping import check_stopping
 from hta.config.sweep import Sweep
 from hta.errors import RunError
+from hta.kernel.legs import Block, Origin
 from hta.kernel.passes import Progress
 from hta.store import lock
 from hta.store.checkpoints import Checkpoints
 from hta.store.runs import read_rows, write_run
 from hta.store.stamps import canonical, digest
-from hta.sweeps import drivers
-from hta.sweeps.blocks import Origin, block_size
-from hta.sweeps.starts import Block, starts_of
+from hta.sweeps.blocks import block_size
+from hta.sweeps.starts import starts_of
 from hta.workflow.plan import Job, Plan, Remainder
 from hta.workflow.session import Session
 
@@ -52,7 +54,7 @@ def _complete(
         parameters = list(job.parameters.values())
         assignment = drivers.Assignment(left.work, parameters, blocks, ledger.origin, ledger.save)
         if cluster:
-            drivers.on_cluster(assignment, cluster.client, cluster.check)
+            drivers.on_cluster(assignment, cluster)
         else:
             drivers.on_threads(assignment, threads)
     write_run(job.run, job.orbits, left.rows, count, map(ledger.finished, blocks))
@@ -88,7 +90,7 @@ class _Ledger:
         self._note(block, progress.step, fresh=True)
 
     def finished(self, block: Block) -> tuple[Block, np.ndarray]:
-        drivers.check_stopping()
+        check_stopping()
         saved = self.checkpoints.load(block)
         if saved is None or saved.step != self.left.work.iterations:
             folder = self.checkpoints.folder
@@ -119,6 +121,6 @@ def _alone(path: Path, log: Callable[[str], None]) -> Iterator[None]:
             except lock.LockedError as error:
                 if attempt == 0:
                     log(f"waiting: {error}")
-                drivers.check_stopping()
+                check_stopping()
                 time.sleep(1)
         yield

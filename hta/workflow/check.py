@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from hta.config.study import Study
 from hta.config.systems import built_in
 from hta.formulas.tree import names_in, text
+from hta.kernel.processor import slowness_warning
 from hta.sweeps.exactness import exactness_warning
 from hta.workflow import estimates
 from hta.workflow.plan import Plan
@@ -56,6 +57,8 @@ def readings(study: Study) -> Iterator[str]:
 
 def warnings(study: Study) -> Iterator[str]:
     """What may be wrong although it is valid. Each thing is said once."""
+    if slow := slowness_warning():
+        yield f"warning: {slow}"
     said = set()
     for name, sweep in study.sweeps.items():
         found = [*sweep.notes, exactness_warning(sweep)]

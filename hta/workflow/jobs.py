@@ -7,12 +7,12 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from hta.cluster.stopping import check_stopping
 from hta.errors import ConfigError, RunError
 from hta.formulas.piecewise import piecewise_hint
 from hta.store.atomic import replacing, write_text
 from hta.store.runs import NETCDF_LOCK
 from hta.store.stamps import Stamp
-from hta.sweeps.drivers import check_stopping
 from hta.version import FORMAT_VERSION
 from hta.workflow import average as averaging
 from hta.workflow.session import Session
@@ -96,7 +96,7 @@ def claims(session: Session, log_path: str) -> None:
     with _logging(log_path) as log, _stamping(stamp), contextlib.ExitStack() as stack:
         import xarray as xr
 
-        from hta.analysis.claims import table
+        from hta.paper.claims import table
 
         datasets = {
             name: stack.enter_context(xr.open_dataset(_current(plan.dataset(name)), cache=False))

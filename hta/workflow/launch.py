@@ -12,13 +12,15 @@ from typing import Any
 from hta import limits
 from hta.config.encoding import read_text
 from hta.config.study import Study, load_study
-from hta.errors import ConfigError, unknown
-from hta.paths import BUNDLE, SCRATCH
+from hta.errors import ConfigError, RunError, unknown
+from hta.paths import BUNDLE, SCRATCH, SNAKEFILE
 from hta.store import lock
 from hta.store.atomic import write_text
 from hta.store.stamps import digest
 
 EXPLAINED = "the job failed for the reason above"
+# Where SLURM, SGE, PBS Pro, Torque and LSF say how many cores a job has.
+_GRANTS = ("SLURM_CPUS_ON_NODE", "NSLOTS", "NCPUS", "PBS_NUM_PPN", "LSB_DJOB_NUMPROC")
 
 
 def available_cores() -> int:
@@ -26,8 +28,8 @@ def available_cores() -> int:
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    granted = os.environ.get("SLURM_CPUS_ON_NODE", "")
-    return min(cores, int(granted)) if granted.isdigit() else cores
+    granted = (os.environ.get(name, "") for name in _GRANTS)
+    return max(1, min([cores, *(int(count) for count in granted if count.isdigit())]))
 
 
 def split_arguments(arguments: list[str], default: Path) -> tuple[Path, list[str]]:
@@ -49,25 +51,18 @@ def run(
 ) -> int:
     """Check the config, run Snakemake in this process, and give its exit status."""
     study = load_study(path, preview)
-    dry_run = dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(passed))
-    if not dry_run:
-        # The workflow takes the lock itself, but only once it has work to do.
-        with lock.holding(study.state / "lock"):
-            pass
-    frozen = _freeze(path, read_text(path, limits.CONFIG_BYTES))
-    settings = ["--config", f"frozen={frozen}", f"preview={preview}"]
-    if "--config" in passed:  # A second one would replace ours.
-        at = passed.index("--config")
-        passed, settings = passed[:at] + settings + passed[at + 1 :], []
-    command = ["--snakefile", str(BUNDLE / "Snakefile"), *settings]
+    command = ["--snakefile", str(SNAKEFILE)]
     if slurm:
         command += ["--workflow-profile", str(BUNDLE / "workflow" / "profiles" / "slurm")]
-    if cores or not (slurm or {"--profile", "--workflow-profile", "--executor"} & set(passed)):
-        command += ["--cores", str(cores or available_cores())]
-    command += ["--dry-run"] if dry_run else ["--quiet", "rules", "progress", "host"]
+    command += ["--cores", str(cores)] if cores else []
+    command += ["--dry-run"] if dry_run else []
     command += ["--force-use-threads", "--rerun-incomplete", "--nolock", *passed]
-
-    return _snakemake(command)
+    try:
+        return _snakemake(command, study, preview)
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            print(end.code, file=sys.stderr)
+        return end.code if isinstance(end.code, int) else int(bool(end.code))
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -76,7 +71,7 @@ def _is_news(record: logging.LogRecord) -> bool:
     return not str(record.msg).startswith(chatter) and EXPLAINED not in str(record.msg)
 
 
-def _snakemake(command: list[str]) -> int:
+def _snakemake(command: list[str], study: Study, preview: bool) -> int:
     # Snakemake cannot start without a cache folder, and a cluster's home may be read-only.
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     try:
@@ -85,16 +80,34 @@ def _snakemake(command: list[str]) -> int:
     except OSError:
         os.environ["XDG_CACHE_HOME"] = str(SCRATCH.absolute() / "cache")
 
-    from snakemake.cli import main
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+    from snakemake.settings.enums import Quietness
 
     logging.getLogger("snakemake.logging").addFilter(_is_news)
     try:
-        main(command)
-    except SystemExit as end:
-        if isinstance(end.code, str):
-            print(end.code, file=sys.stderr)
-        return end.code if isinstance(end.code, int) else int(bool(end.code))
-    return 0
+        # Ours are added to what Snakemake has parsed, so no spelling of its flags can replace them.
+        parser, arguments = parse_args(command)
+        frozen = _freeze(study.path, read_text(study.path, limits.CONFIG_BYTES)).absolute()
+        ours = [f"frozen={frozen}", *["preview=true"] * preview]
+        arguments.config = [*(arguments.config or ()), *ours]
+        if not arguments.cores and arguments.executor in (None, "local"):
+            arguments.cores = available_cores()
+        if not arguments.dryrun:
+            arguments.quiet = arguments.quiet or {
+                Quietness.RULES,
+                Quietness.PROGRESS,
+                Quietness.HOST,
+            }
+            # The workflow takes the lock itself, but only once it has work to do.
+            with lock.holding(study.state / "lock"):
+                pass
+        return 0 if args_to_api(arguments, parser) else 1
+    except (ConfigError, RunError):
+        raise
+    except Exception as error:
+        print_exception(error)
+        return 1
 
 
 def _freeze(path: Path, text: str) -> Path:
@@ -105,9 +118,13 @@ def _freeze(path: Path, text: str) -> Path:
     return frozen
 
 
-def study_from(files: Sequence[Path | str], settings: Mapping[str, Any], default: Path) -> Study:
-    """The study that Snakemake's `--configfile` and `--config` ask for."""
-    for key in set(settings) - {"frozen", "preview"}:
+def study_from(files: Sequence[Path | str], settings: Mapping[str, Any], main: Path) -> Study:
+    """The study that Snakemake's `--configfile` and `--config` ask for.
+
+    `main` is the Snakefile. A user's own may have settings of its own.
+    """
+    default, is_ours = main.with_name("config.yaml"), main.resolve() == SNAKEFILE.resolve()
+    for key in set(settings) - {"frozen", "preview"} if is_ours else ():
         raise ConfigError("--config: " + unknown("key", key, ["preview"]))
     if len(files) > 1:
         raise ConfigError("give one --configfile: studies are not merged")

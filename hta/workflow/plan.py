@@ -107,7 +107,8 @@ class Plan:
         return Stamp(self.state / "stamps" / "figures" / name, canonical(request), outputs)
 
     def claims(self) -> Stamp:
-        request = {name: digest(self.dataset(name).request) for name in self.study.sweeps}
+        sweeps = {name: digest(self.dataset(name).request) for name in self.study.sweeps}
+        request = {"sweeps": sweeps, "code": _code("paper")}
         return Stamp(
             self.state / "stamps" / "claims", canonical(request), (self.results / "claims.md",)
         )

@@ -90,7 +90,7 @@ class Meter:
         with self.lock:
             bar = self.bars.add_task(escape(title), total=1, left="")
             # A short job's bar would only flicker between Snakemake's lines.
-            if total > 1:
+            if total > 0.5:
                 self.bars.start()
         try:
             yield add

@@ -3,42 +3,33 @@
 import atexit
 import contextlib
 import os
-import signal
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from hta.cluster.janitor import remove_abandoned
+from hta.cluster.stopping import stop_on_signals
+from hta.paths import SCRATCH
 from hta.store import lock
 from hta.store.atomic import remove_drafts
-from hta.sweeps.drivers import STOPPING
 from hta.workflow import estimates
 from hta.workflow.plan import Plan
 from hta.workflow.progress import Meter
+from hta.workflow.receipts import Receipts
 
 if TYPE_CHECKING:
-    from hta.sweeps.cluster import Connection
+    from hta.cluster.connection import Connection
 
 # How a job in a process of its own finds the run's cluster.
 _CLUSTER_VARIABLE = "HTA_CLUSTER_FOLDER"
 
 
-def stop_on_signals() -> None:
-    """Make Ctrl-C and SIGTERM end running jobs too; Snakemake alone would wait for them."""
-
-    def stop(number: int, frame: Any) -> None:
-        STOPPING.set()
-        raise KeyboardInterrupt
-
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, stop)
-        signal.signal(signal.SIGTERM, stop)
-
-
 class Session:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.meter = Meter()
+        self.meter, self.receipts = Meter(), Receipts(plan)
+        self.is_open = False
         self._stack = contextlib.ExitStack()
         self._shared: Connection | None = None
         self._joining = threading.Lock()
@@ -51,6 +42,9 @@ class Session:
         """
         stop_on_signals()
         self._stack.enter_context(lock.holding(self.plan.state / "lock"))
+        self.is_open = True
+        remove_abandoned(SCRATCH)
+        self.receipts.discard_others()
         for folder in ("runs", "datasets", "figures"):
             remove_drafts(self.plan.results / folder)
         self.meter.expect(estimates.pending_seconds(self.plan))
@@ -59,7 +53,7 @@ class Session:
             local_cores or settings.kind != "local"
         )
         if shared and self.plan.pending:
-            from hta.sweeps.cluster import hosting
+            from hta.cluster.hosting import hosting
 
             os.environ[_CLUSTER_VARIABLE] = str(
                 self._stack.enter_context(hosting(settings, local_cores or 1))
@@ -76,17 +70,19 @@ class Session:
         if settings.kind == "threads":
             yield None
             return
-        from hta.sweeps.cluster import Connection, hosting
+        from hta.cluster.connection import Connection
+        from hta.cluster.hosting import hosting
 
         folder = os.environ.get(_CLUSTER_VARIABLE)
         if folder or settings.kind == "address":
             with self._joining:
                 if self._shared is None:
                     self._shared = Connection(settings, Path(folder) if folder else None)
-                    self._stack.callback(self._shared.client.close)
+                    self._stack.callback(self._shared.close)
             yield self._shared
         else:  # The job runs on a node of its own, which cannot reach another's loopback.
-            with hosting(settings, threads) as own:
-                connection = Connection(settings, own)
-                with contextlib.closing(connection.client):
-                    yield connection
+            with (
+                hosting(settings, threads) as own,
+                contextlib.closing(Connection(settings, own)) as one,
+            ):
+                yield one

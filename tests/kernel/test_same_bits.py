@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from hta.config.sweep import build_sweep
-from hta.sweeps.blocks import run_leg
+from hta.kernel.legs import run_leg
 from hta.sweeps.request import distinct_quantities, pass_for
 from hta.sweeps.starts import starts_of
 from hta.version import NUMERICS_VERSION
@@ -64,6 +64,8 @@ def raw_sums(keys, seconds=float("inf")):
 
 def fingerprint(*more):
     sums = [raw_sums(keys) for keys in (STANDARD | CHAOTIC, EVERY_FUNCTION, *more)]
+    if more:
+        sums += [one.values for one in sweep(**CHAOTIC, points={"random": 300}).compute().values()]
     return hashlib.sha256(b"".join(part.tobytes() for part in sums)).hexdigest()[:16]
 
 
@@ -111,7 +113,12 @@ def test_pausing_as_often_as_possible(keys):
     ("cpu", "features"), [("haswell", HASWELL), ("x86-64", "")], ids=["haswell", "no-fma"]
 )
 def test_another_cpu(cpu, features):
-    other = elsewhere("LATER_FUNCTIONS", NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)
+    other = elsewhere(
+        "LATER_FUNCTIONS",
+        NUMBA_CPU_NAME=cpu,
+        NUMBA_CPU_FEATURES=features,
+        NPY_ENABLE_CPU_FEATURES="SSE3",
+    )
     assert answer(other) == fingerprint(LATER_FUNCTIONS)
 
 

@@ -1,17 +1,19 @@
 """Real Dask clusters on loopback. Real queues are in test_slurm.py."""
 
 import contextlib
+import os
+import pickle
+import re
 import shutil
 import signal
-from pathlib import Path
 
+import cloudpickle
 import psutil
 import pytest
 from distributed import Client, Security
 
-from hta.config.models import ClusterModel
-from hta.sweeps.cluster import security_from
-from hta.sweeps.queues import make_cluster
+from hta.cluster import guard
+from hta.cluster.credentials import security_from
 from tests.studies import BIN, ROOT, Folder, assert_same_bits, sweep, wait_for
 
 CONFIG = """\
@@ -118,39 +120,91 @@ def test_a_scheduler_that_is_not_there(tmp_path):
     assert "no scheduler wrote" in study.hta("run", status=1)
 
 
-@pytest.mark.parametrize(
-    ("kind", "lines"),
-    [
-        ("slurm", ["#SBATCH -p long", "#SBATCH --cpus-per-task=8", "#SBATCH -t 02:00:00"]),
-        ("pbs", ["#PBS -q long", "ncpus=8", "#PBS -l walltime=02:00:00"]),
-        ("sge", ["#$ -q long", "#$ -l h_rt=02:00:00"]),
-        ("lsf", ["#BSUB -q long", "#BSUB -n 8", "#BSUB -W 02:00:00"]),
-    ],
-)
-def test_job_scripts(tmp_path, monkeypatch, kind, lines):
-    monkeypatch.chdir(tmp_path)
-    made = Security.temporary()
-    Path("cert").write_text(made.tls_ca_file)
-    Path("key").write_text(made.tls_client_key)
-    options = {
-        "queue": "long",
-        "cores": 8,
-        "walltime": "02:00:00",
-        "interface": "lo",
-        "job_script_prologue": ["module load python"],
-    }
-    settings = ClusterModel(
-        kind=kind, options=options | ({"use_stdin": True} if kind == "lsf" else {})
+def test_sigterm_to_the_group_while_a_figure_is_drawn(tmp_path):
+    study = study_on(tmp_path, "{kind: local}")
+    study.edit("1e5", "10")
+    study.edit("figures: {}", "figures: {a: {}, b: {kind: polar}, c: {kind: phase}}")
+    with study.start(BIN / "hta", "run") as process:
+        wait_for(lambda: "wrote results/datasets" in study.output(process))
+        family = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGTERM)
+        assert process.wait(60) == 128 + signal.SIGTERM
+    assert "Traceback" not in study.output(process)
+    wait_for(lambda: are_gone(family), 30)
+
+
+@contextlib.contextmanager
+def scheduler(node):
+    file = node.path / "scheduler.json"
+    with node.start(BIN / "dask", "scheduler", *QUIET, "--port", "0", "--scheduler-file", file):
+        wait_for(file.exists)
+        yield (
+            BIN / "dask",
+            "worker",
+            *QUIET,
+            "--scheduler-file",
+            file,
+            "--no-nanny",
+            "--nthreads",
+            "1",
+        )
+
+
+DIES_WHEN_ASKED = """\
+import os
+
+def dask_setup(worker):
+    worker.handlers["get_data"] = lambda *arguments, **keys: os._exit(1)
+"""
+
+
+def test_a_worker_that_dies_with_a_finished_result(tmp_path):
+    node = Folder(tmp_path / "node")
+    study = study_on(tmp_path / "study", "{kind: address, scheduler_file: ../node/scheduler.json}")
+    study.edit("1e5", "100")
+    (node.path / "dies.py").write_text(DIES_WHEN_ASKED)
+    with scheduler(node) as worker:
+        for stop in (True, False):
+            with (
+                node.start(*worker, "--preload", "dies.py") as doomed,
+                study.start(BIN / "hta", "run") as process,
+            ):
+                doomed.wait(120)
+                wait_for(lambda: "waiting for the scheduler to have" in study.output(process))
+                if stop:
+                    process.terminate()
+                    assert process.wait(60) == 128 + signal.SIGTERM
+                else:
+                    with node.start(*worker):
+                        assert process.wait(120) == 0, study.output(process)
+    check_values(study, 100)
+
+
+def test_a_scheduler_without_hta_and_a_worker_on_another_python(tmp_path):
+    bare = Folder(tmp_path / "bare", None, {"PYTHONPATH": str(tmp_path / "bare")})
+    (bare.path / "hta.py").write_text("raise ModuleNotFoundError('No module named hta')")
+    node = Folder(tmp_path / "node")
+    # Only one Python is at hand, so this worker merely says that it is another.
+    (node.path / "other.py").write_text(
+        "import sys, unittest.mock, hta\n"
+        "with unittest.mock.patch.object(sys, 'version_info', (3, 99)): import hta.cluster.guard"
     )
-    with make_cluster(settings, security_from("cert", "cert", "key"), Path("logs")) as cluster:
-        script = cluster.job_script()
-    for part in [
-        *lines,
-        "tls://127.0.0.1:",
-        "--tls-key key",
-        "--nthreads 8",
-        "--no-dashboard",
-        "\nmodule load python\n",
-    ]:
-        assert part in script
-    assert "PRIVATE KEY" not in script
+    study = study_on(tmp_path / "study", "{kind: address, scheduler_file: ../bare/scheduler.json}")
+    study.edit("1e5", "100")
+    with scheduler(bare) as worker:
+        with node.start(*worker, "--name", "newer", "--preload", "other.py"):
+            assert re.search(r"worker 'newer'.*on Python 3.99", study.hta("run", status=1))
+        with node.start(*worker):
+            study.hta("run")
+            with (
+                Client(scheduler_file=str(bare.path / "scheduler.json")),
+                pytest.raises(RuntimeError, match="needs hta on the Dask scheduler"),
+            ):
+                sweep()
+    check_values(study, 100)
+
+
+def test_no_bytecode_travels_to_workers():
+    call = guard.sealed(pickle.dumps(abs), -2)
+    assert pickle.loads(call) == 2
+    assert b"cloudpickle" not in cloudpickle.dumps((pickle.loads, call, guard.call))

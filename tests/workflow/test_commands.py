@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import os
+import platform
 import pty
 import re
 import subprocess
@@ -12,7 +13,8 @@ import pytest
 import xarray as xr
 
 import hta
-from tests.studies import BIN, ROOT, Folder, one_sweep
+from hta.workflow.launch import available_cores
+from tests.studies import BIN, ROOT, Folder, blocks, one_sweep
 
 CONFIG = """\
 sweeps:
@@ -101,6 +103,53 @@ def test_plain_snakemake_runs_another_study_instead_of_the_paper(tmp_path):
     output = study.call(*SNAKEMAKE, "--configfile", "config.yaml", status=2)
     assert "did you mean 'eps'" in output
     assert "Traceback" not in output
+
+
+@pytest.mark.parametrize(
+    "spelling", [["-C", "preview=true"], ["--config=preview=true"], ["--config", "preview=1"]]
+)
+def test_snakemakes_settings_never_replace_the_study(tmp_path, spelling):
+    output = Folder(tmp_path, CONFIG).hta("run", "--", "-nF", *spelling)
+    assert "results/preview/datasets/mine.nc" in output
+    assert "fig01" not in output
+
+
+@pytest.mark.parametrize("name", ["SLURM_CPUS_ON_NODE", "NSLOTS", "NCPUS", "LSB_DJOB_NUMPROC"])
+def test_only_the_granted_cores_are_used(monkeypatch, name):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: range(64), raising=False)
+    monkeypatch.setenv(name, "3")
+    assert available_cores() == 3
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="compiles for another x86 CPU")
+def test_a_cpu_without_fma_gets_a_warning_and_a_longer_estimate(tmp_path):
+    study = Folder(tmp_path, CONFIG.replace("10}", "1e7}"))
+    assert re.search(r"^mine .* \d+ s$", study.hta("check"), re.M)
+    study.environment |= {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
+    output = study.hta("check")
+    assert re.search(r"no fused multiply-add.* about [\d,]{2,} times", output)
+    assert re.search(r"^mine .* \d+ (min|h)$", output, re.M)
+
+
+def test_rules_of_ones_own(tmp_path):
+    study = Folder(tmp_path, CONFIG + "figures: {}")
+    (code,) = (code for language, _, code in blocks("reruns.md") if language == "snakemake")
+    (tmp_path / "Snakefile").write_text(code.replace("islands", "mine"))
+    plain = (BIN / "snakemake", "--cores", "1", "--config", "colour=red")
+    study.call(*plain)
+    first = (study.results / "mean.txt").read_text()
+    assert float(first) == study.dataset("mine").h.mean()
+    study.edit("10}", "11}")
+    study.hta("run", "--", "--snakefile", "Snakefile")
+    assert (
+        float((study.results / "mean.txt").read_text())
+        == study.dataset("mine").h.mean()
+        != float(first)
+    )
+    (tmp_path / "Snakefile").write_text(
+        "import hta\nmodule h:\n    snakefile: hta.SNAKEFILE\nuse rule * from h\n"
+    )
+    assert "write `include: hta.SNAKEFILE`" in study.call(*plain, status=2)
 
 
 def test_plain_snakemake_plans_the_paper(tmp_path):

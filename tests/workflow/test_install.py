@@ -6,7 +6,9 @@ import sys
 
 import pytest
 
-from tests.studies import ROOT, Folder
+from hta.config.study import load_study
+from tests.studies import BIN, ROOT, Folder, assert_same_bits, sweep
+from tests.workflow.test_slurm import QUEUE
 
 
 @pytest.mark.install
@@ -30,3 +32,28 @@ def test_a_wheel_draws_the_papers_preview(tmp_path):
     assert "Nothing to be done" in study.call(hta, "run", "--preview")
     study.call(hta, "report", "--preview")
     assert (study.results / "preview/report.html").exists()
+
+
+@pytest.mark.install
+def test_a_study_on_the_lowest_declared_versions(tmp_path, slurm):
+    uv, python = BIN / "uv", tmp_path / "env/bin/python"
+    subprocess.run(
+        [uv, "venv", "--quiet", "--python", sys.executable, tmp_path / "env"], check=True
+    )
+    install = [uv, "pip", "install", "--quiet", "--python", python, "--compile-bytecode"]
+    lowest = ["--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml"]
+    lowest += [f"--extra={name}" for name in ("jobqueue", "slurm", "partition")]
+    subprocess.run([*install, *lowest], check=True)
+    subprocess.run([*install, "--no-deps", ROOT], check=True)
+    text = (ROOT / "workflow/examples/analyses.yaml").read_text("utf-8")
+    text = text.replace("800", "20").replace("random: 2000", "random: 20")
+    study = Folder(tmp_path / "study", f"cluster: {QUEUE}\n{text}", slurm.environment)
+    hta = python.with_name("hta")
+    assert "--dry-run" in study.call(hta, "run", "--help")
+    for command in ("check", "run", "report"):
+        study.call(hta, command)
+    expected = load_study(study.path / "config.yaml").sweeps["plane"].describe()
+    assert_same_bits(study.dataset("plane"), sweep(**expected).compute())
+    flags = study.call(python.with_name("snakemake"), "--help")
+    assert "--slurm-status-command" in flags
+    assert "--slurm-no-account" in flags

@@ -1,6 +1,9 @@
 """What runs after each kind of edit, and whether the dry run says so."""
 
+import itertools
+import os
 import shutil
+import time
 
 import pytest
 import xarray as xr
@@ -8,8 +11,6 @@ import xarray as xr
 import hta
 from hta.config.study import load_study
 from tests.studies import ROOT, Folder, assert_same_bits
-
-pytestmark = pytest.mark.xdist_group("reruns")
 
 CONFIG = """\
 systems:
@@ -49,9 +50,33 @@ def finished(tmp_path_factory):
     return folder
 
 
+CIRCUMSTANCES = list(itertools.product(("ahead", "behind"), ("remembered", "forgotten")))
+
+
+def pytest_generate_tests(metafunc):
+    """`make test` gives each test one circumstance, in turn; `-m slow` gives it the other three."""
+    if "study" in metafunc.fixturenames:
+        turn = [name for name in globals() if name.startswith("test_")].index(
+            metafunc.function.__name__
+        )
+        cases = [
+            pytest.param(one, id="-".join(one), marks=[pytest.mark.slow] * (i != turn % 4))
+            for i, one in enumerate(CIRCUMSTANCES)
+        ]
+        metafunc.parametrize("study", cases, indirect=True)
+
+
 @pytest.fixture
-def study(finished, tmp_path):
-    return Folder(shutil.copytree(finished.path, tmp_path / "à copy, with spaces"))
+def study(finished, tmp_path, request):
+    """A copy in another folder. Its files are hours off the clock, and figures predate data."""
+    folder = Folder(shutil.copytree(finished.path, tmp_path / "à copy, with spaces"))
+    date, memory = request.param
+    if memory == "forgotten":
+        shutil.rmtree(folder.path / ".snakemake")
+    for path in folder.path.rglob("*"):
+        hours = {"runs": 7, "datasets": 6}.get(path.parent.name, 5)
+        os.utime(path, (time.time() + 3600 * (hours if date == "ahead" else hours - 12),) * 2)
+    return folder
 
 
 def expect(study, jobs, steps=0):
@@ -136,12 +161,12 @@ def test_an_edited_file_of_starts_while_a_notebook_holds_the_dataset(study):
     assert study.dataset("b").y.values.tolist() == [0.2, 0.5]
 
 
-def test_losing_snakemakes_memory(study):
-    shutil.rmtree(study.path / ".snakemake")
-    assert study.run() == (NOTHING, 0)
-    shutil.rmtree(study.path / ".snakemake")
-    study.edit("[1/2, 1/3]", "[1/3]")
-    expect(study, DOWNSTREAM)
+def test_a_stale_result_that_is_asked_for_by_name(study):
+    study.edit("iterations: 1000", "iterations: 1100")
+    assert study.run("--", "results/figures/of_a.png") == (BOTH_POINTS, 2000)
+    expect(study, NOTHING)
+    jobs, steps = study.run("--", "--forcerun", "collect")
+    assert (jobs["collect"], steps) == (2, 0)
 
 
 def test_skipping_a_rule_gives_no_stale_output_and_loses_no_run(study):

@@ -6,6 +6,7 @@ import stat
 
 import pytest
 
+from tests.soak import CASES, soak
 from tests.studies import BIN, ROOT, wait_for
 from tests.workflow.test_clusters import check_values, has_saved, study_on
 
@@ -50,15 +51,25 @@ def test_jobs_in_processes_of_their_own_share_it_too(study, slurm):
     check_values(study)
 
 
-def test_a_job_that_meets_its_wall_time_is_replaced(study, slurm):
+def test_a_job_that_meets_its_wall_time_is_replaced_through_a_refusal(study, slurm):
     study.edit("jobs: 2", "jobs: 1")
     study.edit("1e5", "3e5")
+    # The replacement is refused once, as by a controller that is too busy.
+    (wrapper := study.path / "sbatch").write_text(
+        "#!/bin/sh\n"
+        "rm busy 2>/dev/null && echo 'Socket timed out on send/recv operation' >&2 && exit 1\n"
+        f'exec {slurm.home}/bin/sbatch "$@"\n'
+    )
+    wrapper.chmod(0o755)
+    study.environment = {"PATH": f"{study.path}:{slurm.environment['PATH']}"}
     with study.start(BIN / "hta", "run") as process:
         wait_for(lambda: has_saved(study))
         (first,) = slurm.jobs()
+        (study.path / "busy").touch()
         slurm("scancel", first)
         wait_for(lambda: slurm.jobs() - {first})
         assert process.wait(200) == 0, study.output(process)
+    assert "Socket timed out on send/recv operation; trying again" in study.output(process)
     wait_for(lambda: not slurm.jobs(), 40)
     check_values(study, 3e5)
 
@@ -75,9 +86,52 @@ def test_credentials_are_private_and_no_job_outlives_the_run(study, slurm, stop)
         ]
         assert '"tls://' in (folder / "cluster.json").read_text()
         process.send_signal(stop)
-        process.wait(60)
-    wait_for(lambda: not slurm.jobs(), 100)
-    assert folder.exists() == (stop == signal.SIGKILL)
+        assert process.wait(60) == (130 if stop == signal.SIGINT else -stop)
+    wait_for(lambda: not slurm.jobs() and not folder.exists(), 40)
+    assert not (study.results / "datasets/a.nc").exists()
+
+
+HELD = "interface: lo, job_extra_directives: [--hold]}"
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+def test_stopping_while_every_job_waits(study, slurm, stop):
+    study.edit("interface: lo}", HELD)
+    with study.start(BIN / "hta", "run") as process:
+        wait_for(lambda: "waiting for 2 PENDING JobHeldUser" in study.output(process))
+        process.send_signal(stop)
+        assert process.wait(60) != 0
+    wait_for(lambda: not slurm.jobs(), 40)
+    assert "Traceback" not in study.output(process)
+
+
+def test_a_job_that_is_cancelled_while_it_waits(study, slurm):
+    study.edit("interface: lo}", HELD)
+    study.edit("jobs: 2", "jobs: 1")
+    with study.start(BIN / "hta", "run") as process:
+        (first,) = wait_for(slurm.jobs)
+        slurm("scancel", first)
+        slurm("scontrol", "release", *wait_for(lambda: slurm.jobs() - {first}))
+        assert process.wait(200) == 0, study.output(process)
+    assert f"job {first} ended before its worker connected" in study.output(process)
+    check_values(study)
+
+
+def test_a_job_that_dies_at_its_start_beside_one_that_works(study, slurm):
+    study.edit("interface: lo}", "interface: lo, job_script_prologue: ['! mkdir once || exit']}")
+    study.edit("1e5", "1e7")
+    with study.start(BIN / "hta", "run") as process:
+        wait_for(lambda: "2 of 2 job(s) at work" in study.output(process))
+    assert study.output(process).count("ended before its worker connected") == 1
+    wait_for(lambda: not slurm.jobs(), 40)
+
+
+def test_a_prologue_that_always_fails(study, slurm):
+    study.edit("interface: lo}", "interface: lo, job_script_prologue: [no-such-module || exit]}")
+    output = study.hta("run", status=1)
+    assert "in a row ended before their worker connected" in output
+    assert "no-such-module: command not found" in output
+    wait_for(lambda: not slurm.jobs(), 40)
 
 
 def test_jobs_that_start_but_never_connect(study, slurm):
@@ -123,3 +177,7 @@ def test_snakemakes_executor(study, slurm):
     assert slurm(
         "squeue", "--states=all", "--noheader", "--format=%m %l %C", "--job", submitted[0]
     ).split() == ["920M", "11:00", "2"]
+
+
+def test_a_short_soak(tmp_path, slurm):
+    assert len(soak(tmp_path, slurm, len(CASES))) == len(CASES)

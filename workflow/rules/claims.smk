@@ -1,13 +1,12 @@
 rule claims:
     """The paper's claims, tested on its datasets."""
     input:
-        lambda wildcards: inputs(not plan.claims().holds(), *expand(DATASET, sweep=study.sweeps)),
+        claims_inputs,
     output:
         f"{plan.results}/claims.md",
+        touch(receipts.of("claims", "all")),
     log:
         f"{plan.results}/logs/claims.log",
-    params:
-        request=lambda wildcards: plan.claims().request,
     threads: 1
     resources:
         mem_mb=estimates.memory_mb(5),

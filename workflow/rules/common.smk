@@ -2,51 +2,42 @@
 
 import contextlib
 import sys
-import time
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from hta.cluster.stopping import is_stopping, stop_on_signals
 from hta.config.study import NAME
 from hta.errors import ConfigError, RunError
-from hta.paths import SCRATCH
 from hta.workflow import estimates, jobs
 from hta.workflow.captions import caption
 from hta.workflow.check import warnings
 from hta.workflow.launch import EXPLAINED, study_from
 from hta.workflow.plan import Plan
-from hta.workflow.session import Session, stop_on_signals
-
-# An output is stale when its stamp or run file does not answer the config. Such a job gets this
-# file, renewed here, as a plain input; every other job gets it as an ancient one. Unlike
-# Snakemake's own triggers, that needs no memory in .snakemake/, and lets `average` stand still
-# when less is asked of it than before.
-CHANGED = SCRATCH / "config-changed"
+from hta.workflow.session import Session
 
 try:
+    if not workflow.modifier.is_main_snakefile():
+        raise ConfigError(
+            "hta cannot be a Snakemake module, which would skip its lock and its cluster; "
+            "write `include: hta.SNAKEFILE` instead"
+        )
     study = study_from(
-        workflow.configfiles,
-        workflow.config_settings.config,
-        Path(workflow.basedir) / "config.yaml",
+        workflow.configfiles, workflow.config_settings.config, Path(workflow.main_snakefile)
     )
     plan = Plan(study)
+    session = Session(plan)
+    receipts = session.receipts
     if workflow.is_main_process:
         estimates.check_disk(plan)
         for warning in warnings(study):
             print(warning, file=sys.stderr)
-        CHANGED.parent.mkdir(parents=True, exist_ok=True)
-        CHANGED.write_text(f"{time.time_ns()}\n")
+        receipts.prepare()
 except (ConfigError, RunError) as error:
     print(error, file=sys.stderr)
     sys.exit(2 if isinstance(error, ConfigError) else 1)
 
-session = Session(plan)
 stop_on_signals()
-
-# Snakemake deletes a job's outputs before it runs and after it fails. So `average` declares only
-# a receipt, and its run file, which is also the cache, stays out of Snakemake's hands.
-RECEIPT = f"{plan.state}/receipts/{{sweep}}/{{point}}"
-DATASET = f"{plan.results}/datasets/{{sweep}}.nc"
 
 
 wildcard_constraints:
@@ -74,9 +65,12 @@ onerror:
 @contextlib.contextmanager
 def plain_errors():
     try:
+        if workflow.is_main_process and not session.is_open:
+            raise RunError("hta needs its own `onstart`, which a later one has replaced")
         yield
     except (ConfigError, RunError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        if not is_stopping():
+            print(f"error: {error}", file=sys.stderr)
         raise WorkflowError(EXPLAINED) from None
 
 
@@ -88,9 +82,10 @@ def targets():
     return [str(output) for stamp in plan.stamps() for output in stamp.outputs]
 
 
-def inputs(stale, *files):
-    files = [str(CHANGED), *files]
-    return files if stale else [ancient(file) for file in files]
+def inputs(current, *needed):
+    """hta/workflow/receipts.py says how these make a job run just when it is not current."""
+    files = [str(file) for file in (receipts.flag, *needed)]
+    return [ancient(file) for file in files] if current else files
 
 
 def job_of(wildcards):
@@ -102,7 +97,8 @@ def work_of(wildcards):
 
 
 def average_inputs(wildcards):
-    return inputs(workflow.is_main_process and (wildcards.sweep, wildcards.point) in plan.pending)
+    job = wildcards.sweep, wildcards.point
+    return inputs(not (workflow.is_main_process and job in plan.pending))
 
 
 def average_threads(wildcards):
@@ -116,13 +112,19 @@ def average_minutes(wildcards, threads, attempt):
 
 
 def collect_inputs(wildcards):
-    receipts = expand(RECEIPT, sweep=wildcards.sweep, point=plan.jobs[wildcards.sweep])
-    return inputs(not plan.dataset(wildcards.sweep).holds(), *receipts)
+    sweep = wildcards.sweep
+    passes = (receipts.of("average", sweep, point) for point in plan.jobs[sweep])
+    return inputs(plan.dataset(sweep).holds(), *passes)
 
 
 def figure_inputs(wildcards):
-    dataset = DATASET.format(sweep=study.figures[wildcards.figure].sweep)
-    return inputs(not plan.figure(wildcards.figure).holds(), dataset)
+    collected = receipts.of("collect", study.figures[wildcards.figure].sweep)
+    return inputs(plan.figure(wildcards.figure).holds(), collected)
+
+
+def claims_inputs(wildcards):
+    collected = (receipts.of("collect", sweep) for sweep in study.sweeps)
+    return inputs(plan.claims().holds(), *collected)
 
 
 def reading_minutes(sweep, attempt):

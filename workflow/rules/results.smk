@@ -2,8 +2,10 @@ rule average:
     """One pass over the orbits of one sweep at one parameter point."""
     input:
         average_inputs,
+    # Snakemake deletes a job's outputs before it runs and after it fails, so the run file, which
+    # is also the cache, is not among them.
     output:
-        touch(RECEIPT),
+        touch(receipts.of("average", "{sweep}", "{point}")),
     log:
         f"{plan.results}/logs/average/{{sweep}}/{{point}}.log",
     params:
@@ -22,11 +24,10 @@ rule collect:
     input:
         collect_inputs,
     output:
-        DATASET,
+        dataset=f"{plan.results}/datasets/{{sweep}}.nc",
+        receipt=touch(receipts.of("collect", "{sweep}")),
     log:
         f"{plan.results}/logs/collect/{{sweep}}.log",
-    params:
-        request=lambda wildcards: plan.dataset(wildcards.sweep).request,
     threads: 1
     resources:
         mem_mb=estimates.memory_mb(5),
@@ -48,6 +49,7 @@ rule figure:
             labels={"figure": "{figure}"},
         ),
         pdf=f"{plan.results}/figures/{{figure}}.pdf",
+        receipt=touch(receipts.of("figure", "{figure}")),
     log:
         f"{plan.results}/logs/figure/{{figure}}.log",
     params:

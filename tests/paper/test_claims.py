@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from hta.analysis.claims import CLAIMS, table
+from hta.paper.claims import CLAIMS, table
 
 
 def row(subject, **datasets):
