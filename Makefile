@@ -27,8 +27,10 @@ lint: .venv/with-lint
 
 benchmark: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.wide
 	$(BIN)/python -m benchmarks.overhead
 	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.scale
 
 # The config reference and the schema, from the models.
 docs: .venv/with-partition

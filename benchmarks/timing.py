@@ -1,5 +1,6 @@
 """Time several things in turns, so that a busy spell of the machine hits them all alike."""
 
+import itertools
 import math
 import platform
 import time
@@ -32,6 +33,6 @@ def processor():
 
 
 def print_table(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print(flush=True)

@@ -49,6 +49,8 @@ class Connection:
                 f"cannot reach the Dask scheduler; check cluster.address and cluster.tls: {error}"
             ) from error
         self._asking, self._asked, self._present = threading.Lock(), 0.0, -1
+        self._sharing = threading.Lock()
+        self._jobs: dict[object, tuple[int, bool]] = {}
         self.threads: int = max(details.get("threads") or 1, self.present())
 
     def present(self) -> int:
@@ -65,6 +67,22 @@ class Connection:
                     print("waiting for the scheduler to have a Dask worker", file=sys.stderr)
                 self._present, self._asked = threads, time.monotonic()
             return self._present
+
+    def room(self, job: object, busy: int, wanted: bool) -> int:
+        """How many more blocks a job may begin, if it has `busy` in flight.
+
+        The jobs of a process share the cluster, and the earliest that wants more is served first.
+        So jobs finish one by one, and few have checkpoints at any time.
+        """
+        limit = self.present() * 3 // 2 + 2
+        with self._sharing:
+            self._jobs[job] = busy, wanted
+            first = next((one for one, (_, wants) in self._jobs.items() if wants), None)
+            return limit - sum(count for count, _ in self._jobs.values()) if first is job else 0
+
+    def leave(self, job: object) -> None:
+        with self._sharing:
+            self._jobs.pop(job, None)
 
     def close(self) -> None:
         briefly(self.client.close)

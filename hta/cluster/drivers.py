@@ -19,18 +19,16 @@ from dask.task_spec import Task
 from hta.cluster import guard
 from hta.cluster.stopping import check_stopping, is_stopping, patiently
 from hta.errors import RunError
-from hta.kernel.legs import Block, Origin, run_leg
+from hta.kernel.legs import Block, Origin, leg_seconds, run_leg
 from hta.kernel.passes import Pass, Progress
 
 if TYPE_CHECKING:
     from hta.cluster.connection import Connection
 
-# A block is saved this often, which bounds the work that a kill can cost.
-LEG_SECONDS = 10.0
 _MOST_LOSSES = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assignment:
     """A job's blocks, where each stands, and where its progress goes."""
 
@@ -53,7 +51,7 @@ def on_threads(job: Assignment, threads: int) -> None:
     def finish(block: Block) -> None:
         origin = job.origin(block)
         while not (job.is_done(origin) or stopping()):
-            origin = run_leg(job.work, job.parameters, origin, LEG_SECONDS, stopping)
+            origin = run_leg(job.work, job.parameters, origin, leg_seconds(1), stopping)
             job.save(block, origin)
         check_stopping()
 
@@ -66,7 +64,7 @@ def on_threads(job: Assignment, threads: int) -> None:
 
 
 def on_cluster(job: Assignment, connection: "Connection") -> None:
-    """Keep a few legs per thread in flight, so that memory does not grow with the job.
+    """Keep a leg or two per thread in flight, so that memory does not grow with the job.
 
     Results are fetched on the client's own event loop. So this thread never waits for one, not even
     while a result that died with its worker is computed again.
@@ -75,7 +73,11 @@ def on_cluster(job: Assignment, connection: "Connection") -> None:
     from distributed.client import ClosedClientError
 
     client: Any = connection.client
-    leg = pickle.dumps(functools.partial(run_leg, job.work, job.parameters, seconds=LEG_SECONDS))
+    leg = pickle.dumps(
+        functools.partial(
+            run_leg, job.work, job.parameters, seconds=leg_seconds(connection.threads)
+        )
+    )
     waiting, losses = deque(job.blocks), Counter[Block]()
     ready: list[tuple[Block, Origin]] = []
     running: dict[Future[Progress], tuple[Block, Any]] = {}
@@ -113,8 +115,8 @@ def on_cluster(job: Assignment, connection: "Connection") -> None:
     try:
         while waiting or running or ready:
             check_stopping()
-            room = 2 * connection.present() + 2
-            while waiting and len(running) + len(ready) < room and len(ready) < 64:
+            room = connection.room(job, len(running) + len(ready), wanted=bool(waiting))
+            while waiting and len(ready) < min(room, 64):
                 block = waiting.popleft()
                 if not job.is_done(origin := job.origin(block)):
                     ready.append((block, origin))
@@ -122,7 +124,7 @@ def on_cluster(job: Assignment, connection: "Connection") -> None:
             if ready:
                 submit(ready)
                 ready.clear()
-            elif running:
+            elif running or room <= 0:
                 with contextlib.suppress(queue.Empty):
                     receive(fetched.get(timeout=0.2))
             while not fetched.empty() and not is_stopping():
@@ -131,6 +133,7 @@ def on_cluster(job: Assignment, connection: "Connection") -> None:
         check_stopping()
         raise RunError(f"lost the Dask scheduler: {error}") from error
     finally:
+        connection.leave(job)
         for result, (_, future) in running.items():
             result.cancel()
             future.release()

@@ -67,7 +67,7 @@ def plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, range):
-        return list(value[: limits.RANGE_VALUES + 1])
+        return list(value[: limits.PARAMETER_POINTS + 1])
     return list(value) if isinstance(value, tuple) else value
 
 

@@ -1,7 +1,7 @@
 """Check a figure against its dataset's labels, and give each dimension its role."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -131,7 +131,12 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
     kept, panels, curves, axes = chosen.kept, chosen.panels, chosen.curves, chosen.axes
     cases = [name for name in contents.cases if name in kept]
     starts = [name for name in contents.starts if name not in panels + curves]
-    axes = axes or _default_axes(figure.kind, cases, starts, kept)
+    axes = axes or _default_axes(
+        figure.kind,
+        [n for n in cases if n not in panels] if figure.kind != "share" else cases,
+        starts,
+        kept,
+    )
     if figure.kind == "convergence":
         curves += starts
     if "iterations" in kept and "iterations" not in [*select, *panels, *curves, *axes]:
@@ -150,13 +155,21 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
 
 
 def _default_axes(
-    kind: str, cases: list[str], starts: list[str], kept: dict[str, Sequence[int]]
+    kind: str, cases: list[str], starts: list[str], kept: Mapping[str, Sequence[int]]
 ) -> list[str]:
     if "axes" not in KINDS[kind].options:
         return {"scatter": ["observable"], "convergence": ["iterations"]}.get(kind, [])
     if kind == "share":
         return [name for name in cases if len(kept[name]) > 1][:1] or cases[:1]
-    return [name for name in starts if len(kept[name]) > 1][:2] or starts[:2]
+    axes = [name for name in starts if len(kept[name]) > 1][:2]
+    # Dimensions that are too long to be panels can only be meant as axes.
+    wide = [
+        name for name in cases if name not in ("observable", "iterations") and len(kept[name]) > 1
+    ]
+    if math.prod(len(kept[name]) for name in wide) > limits.PANELS and "point" not in axes:
+        longest = sorted(wide, key=lambda name: -len(kept[name]))[: 2 - len(axes)]
+        axes = [name for name in wide if name in longest] + axes
+    return axes or starts[:2]
 
 
 def _check(figure: FigureModel, layout: Layout, cases: list[str]) -> None:
@@ -192,9 +205,18 @@ def default_figure(sweep_name: str | None, contents: Contents) -> FigureModel:
         kind = "convergence"
     elif "point" in sizes or sum(size > 1 for size in sizes.values()) > 2:
         kind = "histogram"
+    whole = {
+        name: range(len(values)) for name, values in (contents.cases | contents.starts).items()
+    }
+    axes = _default_axes("map", list(contents.cases), list(contents.starts), whole)
+    if set(axes) & set(contents.cases):
+        kind = "map"
     for name, values in reversed(contents.cases.items()):
-        if name != "iterations":
+        if name != "iterations" and name not in axes:
             count = min(len(values), 12 // panels)
             spread = [values[i * (len(values) - 1) // max(count - 1, 1)] for i in range(count)]
             fixed[name], panels = list(map(str, spread)), panels * count
-    return build_figure({"kind": kind, "sweep": sweep_name, "select": fixed})
+    return build_figure(
+        {"kind": kind, "sweep": sweep_name, "select": fixed}
+        | ({"axes": axes} if kind == "map" else {})
+    )

@@ -49,7 +49,7 @@ class Contents:
             starts, constants = starts or {"point": range(points.count)}, dict(points.fixed)
         if parameters:
             fixed = [name for name in parameters.derived if not parameters.dimensions_of(name)]
-            constants |= {name: parameters.points[0][name] for name in fixed}
+            constants |= {name: parameters.values(name).item() for name in fixed}
         results = {"regime": "regime", "period": "period", "part": "partition"}
         asked = [name for name, key in results.items() if not analyses or getattr(analyses, key)]
         return cls(
@@ -76,7 +76,7 @@ class Contents:
         if dimension in self.starts:
             return int(np.abs(np.asarray(self.starts[dimension]) - as_number(wanted)).argmin())
         labels = self.cases.get(dimension) or [self.constants[dimension]]
-        if wanted in labels:
+        if dimension in CASES and wanted in labels:
             return labels.index(wanted)
         try:
             if dimension == "observable":

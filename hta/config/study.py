@@ -109,7 +109,7 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
         except BrokenSweepError as error:
             sound_parts[name] = error.parts
             raise
-        if (jobs := jobs + len(sweep.parameters.points)) > limits.JOBS:
+        if (jobs := jobs + (1 if sweep.is_wide else sweep.parameters.count)) > limits.JOBS:
             raise ConfigError(
                 f"with this sweep the study exceeds the limit of {limits.JOBS:,} jobs"
             )

@@ -20,6 +20,8 @@ from hta.formulas.parser import parse
 from hta.formulas.system import System
 from hta.formulas.tree import Formula, text
 
+_FEW_STARTS = 100_000
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -36,9 +38,23 @@ class Sweep:
 
     @property
     def map_steps(self) -> int:
-        return (
-            len(self.parameters.points) * self.points.count * (self.transient + self.iterations[-1])
-        )
+        return self.parameters.count * self.points.count * (self.transient + self.iterations[-1])
+
+    @property
+    def has_few_starts(self) -> bool:
+        return self.points.count <= _FEW_STARTS
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether blocks, jobs and run files hold many parameter points each."""
+        points, starts = self.parameters.count, self.points.count
+        return self.has_few_starts and points > (8 if starts <= _FEW_STARTS // 20 else 200)
+
+    @property
+    def in_lanes(self) -> list[str]:
+        """The parameters that differ between the orbits of a block."""
+        names = self.parameters.names if self.is_wide else []
+        return [name for name in names if self.parameters.dimensions_of(name)]
 
     def describe(self) -> dict[str, Any]:
         """The keys that `hta.sweep` needs to compute this sweep again."""
@@ -119,6 +135,13 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
         error.parts = {name: part for name, part in parts.items() if part is not None}
         raise error
     sweep = Sweep(**parts, notes=tuple(dict.fromkeys(notes)))
+    if not sweep.is_wide and sweep.parameters.count > limits.JOBS:
+        raise ConfigError(
+            f"{sweep.parameters.count:,} parameter points with so many starts are a job each, "
+            f"which exceeds the limit of {limits.JOBS:,} jobs"
+        )
+    if (orbits := sweep.parameters.count * sweep.points.count) > limits.STARTS and sweep.is_wide:
+        raise ConfigError(f"{orbits:,} orbits exceed the limit of {limits.STARTS:,}")
     values = len(sweep.observables) * len(sweep.frequencies) * len(sweep.iterations)
     if values > limits.VALUES_PER_START:
         raise ConfigError(

@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from hta import limits
 from hta.errors import ConfigError, ambiguous, quote
@@ -19,6 +20,7 @@ from hta.formulas.tree import (
     ZERO,
     Call,
     Formula,
+    Number,
     names_in,
     substitute,
     text,
@@ -30,6 +32,7 @@ _BINDING: dict[str, float] = {
 }  # fmt: skip
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?(e-[0-9]{1,2})?")
 _END = Token("")
 
 
@@ -45,6 +48,8 @@ def parse(
     """
     if len(source) > limits.FORMULA_LENGTH:
         raise ConfigError(f"a formula may have {limits.FORMULA_LENGTH:,} characters at most")
+    if _PLAIN_NUMBER.fullmatch(source):  # Long lists hold little else.
+        return Number(Decimal(source))
     scope = Scope(names, [], step)
     try:
         formula = _Parser(source, scope).whole()

@@ -47,6 +47,16 @@ class Call:
     function: str
     arguments: tuple["Formula", ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Call, (self.function, self.arguments)  # Another process hashes text differently.
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.function, self.arguments))
+
     @cached_property
     def depth(self) -> int:
         return 1 + max(argument.depth for argument in self.arguments)

@@ -12,17 +12,21 @@ STRIDE = 32
 
 PREAMBLE = "from math import inf, nan\n\nfrom hta.kernel.lanes import *\n\n"
 SIGNATURE = (
-    "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[::1], i8[::1], f8[:, ::1], f8[:, ::1])"
+    "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[:, ::1], f8[:, ::1], i8[:, ::1],"
+    " f8[:, ::1], f8[:, ::1])"
 )
 
 # The orbits of a tile stay in registers for a stride, while their observables go to `seen`.
 # Each sum then takes two fused multiply-adds per step, always in the order of time, so its bits
 # do not depend on where a call begins or ends. The two share a load and hide each other's latency,
-# which measured better than skipping the imaginary part at ω = 0 and 1/2.
+# which measured better than skipping the imaginary part at ω = 0 and 1/2. A dense spectrum takes
+# one, into the step's bin.
 _TEMPLATE = """
-def kernel(steps, state, parameters, factors, observable_of, sum_of, sums, seen):
+def kernel(steps, state, parameters, factors, terms, weights, spectra, sums, seen):
     {parameters}
+    rows = len(sums) * WIDTH // state.shape[1]
     for tile in range(0, state.shape[1], WIDTH):
+        base = tile // WIDTH * rows
         {constants}
         for stride in range(len(factors)):
             count = min({stride}, steps - stride * {stride})
@@ -30,15 +34,24 @@ def kernel(steps, state, parameters, factors, observable_of, sum_of, sums, seen)
             for step in range(count):
                 {step}
             {store}
-            for term in range(len(sum_of)):
-                source, row = observable_of[term] * {stride}, sum_of[term]
-                real, imaginary = load(sums, row, tile), load(sums, row + 1, tile)
+            for term in range(len(terms)):
+                source, row = terms[term, 0] * {stride}, base + terms[term, 1]
+                real, imaginary = load(sums, row, 0), load(sums, row + 1, 0)
                 for step in range(count):
                     f = load(seen, source + step, 0)
                     real = fma(f, factors[stride, term, 0, step], real)
                     imaginary = fma(f, factors[stride, term, 1, step], imaginary)
-                store(sums, row, tile, real)
-                store(sums, row + 1, tile, imaginary)
+                store(sums, row, 0, real)
+                store(sums, row + 1, 0, imaginary)
+            for term in range(len(spectra)):
+                source, row = spectra[term, 0] * {stride}, base + spectra[term, 1]
+                bins = spectra[term, 2]
+                at = (spectra[term, 3] + stride * {stride}) % bins
+                for step in range(count):
+                    f = load(seen, source + step, 0)
+                    weight = weights[term, stride * {stride} + step]
+                    store(sums, row + at, 0, fma(f, weight, load(sums, row + at, 0)))
+                    at = at + 1 if at + 1 < bins else 0
 """
 
 

@@ -1,4 +1,4 @@
-"""A leg: the stretch of one block's pass that runs between two chances to save it."""
+"""Blocks of orbits, and legs: what one block runs between two chances to save it."""
 
 import math
 import time
@@ -12,6 +12,34 @@ Block = tuple[int, int]  # its first orbit, and the one after its last
 
 # A block that has not begun is only the recipe for its starts.
 Origin = Progress | Callable[[], np.ndarray]
+
+BLOCK_BYTES = 32_000_000
+_BLOCK_SECONDS = 3.0
+_SHORTEST_SECONDS = 0.1
+_LEGS_PER_SECOND = 80  # that a cluster's driver and scheduler take with ease
+_TILE = 64  # a multiple of every CPU's vector width
+
+
+def leg_seconds(workers: int) -> float:
+    """How often a block is saved, which bounds the work that a kill can cost."""
+    return min(25, max(10, 2 * workers / _LEGS_PER_SECOND))
+
+
+def block_size(work: Pass, steps: int, count: int, workers: int) -> int:
+    """Orbits per block: seconds of work, little memory, and as many blocks for each worker."""
+    seconds = count * (steps + 50) * work.step_seconds
+    # Under a few hundred orbits, making the phase factors begins to cost.
+    blocks = min(seconds / max(_BLOCK_SECONDS, workers / _LEGS_PER_SECOND), count / 256)
+    blocks = max(blocks, min(workers, seconds / max(_SHORTEST_SECONDS, workers / _LEGS_PER_SECOND)))
+    blocks = math.ceil(max(blocks, count * work.bytes_per_start / BLOCK_BYTES))
+    if blocks > workers:
+        blocks = math.ceil(blocks / workers) * workers
+    tile = _TILE if _TILE * work.bytes_per_start < 4 * BLOCK_BYTES else _TILE // 2
+    return math.ceil(count / blocks / tile) * tile
+
+
+def cut(first: int, last: int, size: int) -> list[Block]:
+    return [(start, min(start + size, last)) for start in range(first, last, size)]
 
 
 def run_leg(

@@ -1,7 +1,6 @@
 """One pass over a block's orbits: it can stop after any step and go on with the same bits."""
 
 import bisect
-import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hta.formulas.system import System
-from hta.kernel.factors import SEGMENT, phase_factors, smooth_weights
+from hta.kernel.factors import SEGMENT
 from hta.kernel.generator import SIGNATURE, STRIDE, generate
 from hta.kernel.processor import operation_seconds
-from hta.kernel.quantities import Quantity, Term
+from hta.kernel.quantities import Quantity, Sum, Term
+from hta.kernel.sums import RunningSums
 
 
 @dataclass
@@ -26,7 +26,10 @@ class Progress:
 
 
 class Pass:
-    """The kernel and the sums that give some quantities, for any parameters and starts."""
+    """The kernel and the sums that give some quantities, for any parameters and starts.
+
+    An orbit's column of state has the system's, then the parameters `in_lanes`, then companions.
+    """
 
     def __init__(
         self,
@@ -34,27 +37,30 @@ class Pass:
         parameters: list[str],
         quantities: Sequence[Quantity],
         transient: int = 0,
+        in_lanes: Sequence[str] = (),
     ) -> None:
+        self.transient, self.iterations = transient, max(one.iterations for one in quantities)
+        self.sums = RunningSums((term for one in quantities for term in one.terms), self.iterations)
+        # Sums can be many thousands, and are only copied; so they are not reduced one by one.
+        self.copies: dict[int, list[tuple[int, int]]] = {}
         self.due: dict[int, list[tuple[int, Quantity]]] = {}
         self.row_count = 0
-        for quantity in quantities:
-            self.due.setdefault(quantity.iterations, []).append((self.row_count, quantity))
-            self.row_count += len(quantity.rows)
-        terms = dict.fromkeys(term for quantity in quantities for term in quantity.terms)
-        self.terms = {term: 2 * index for index, term in enumerate(terms)}
-        observables = list(dict.fromkeys(term.observable for term in terms))
-        self.observable_of = [observables.index(term.observable) for term in terms]
+        for one in quantities:
+            if isinstance(one, Sum):
+                pair = self.row_count, self.sums.row_of[one.terms[0]]
+                self.copies.setdefault(one.iterations, []).append(pair)
+            else:
+                self.due.setdefault(one.iterations, []).append((self.row_count, one))
+            self.row_count += len(one.rows)
         self.companions = list(dict.fromkeys(c for one in quantities for c in one.companions))
-        constants = [name for companion in self.companions for name in companion.names]
-        self.kernel = generate(system, constants, parameters, observables)
+        carried = [name for companion in self.companions for name in companion.names]
+        self.kernel = generate(system, [*in_lanes, *carried], parameters, self.sums.observables)
         self.variable_count = len(system.state)
-        self.state_count = self.variable_count + len(constants)
-        self.transient = transient
-        self.stops = sorted({0, *self.due, *(end for term in terms for end in term.window or ())})
-        self.iterations = self.stops[-1]
-        spans = [term.window or (0, self.iterations) for term in terms]
-        columns = 2 * sum(last - first for first, last in spans) / self.iterations
-        self.operations = self.kernel.operations + columns + 2
+        self.given_count = self.variable_count + len(in_lanes)
+        self.state_count = self.given_count + len(carried)
+        ends = (end for window in self.sums.windows for end in window or ())
+        self.stops = sorted({0, *self.due, *self.copies, *ends})
+        self.operations = self.kernel.operations + self.sums.operations + 2
 
     @property
     def step_seconds(self) -> float:
@@ -63,13 +69,18 @@ class Pass:
 
     @property
     def bytes_per_start(self) -> int:
-        return 8 * (self.state_count + 2 * len(self.terms) + self.row_count)
+        return 8 * (self.state_count + self.sums.row_count + self.row_count)
 
     def begin(self, state: np.ndarray) -> Progress:
         count = state.shape[1]
         state = np.vstack([state, np.zeros((self.state_count - len(state), count))])
-        sums, values = np.zeros((2 * len(self.terms), count)), np.zeros((self.row_count, count))
+        sums, values = np.zeros((self.sums.row_count, count)), np.zeros((self.row_count, count))
         return Progress(-self.transient, state, sums, values)
+
+    def fits(self, progress: Progress) -> bool:
+        """Whether this pass can go on from a checkpoint that may be an earlier release's."""
+        layout = len(progress.state), len(progress.sums)
+        return progress.step == self.iterations or layout == (self.state_count, self.sums.row_count)
 
     def advance(
         self, parameters: Sequence[float], progress: Progress, pause: Callable[[], bool] = bool
@@ -79,74 +90,69 @@ class Pass:
 
         kernel = compiler.compiled(self.kernel.source, SIGNATURE)
         step, count, values = progress.step, progress.state.shape[1], progress.values.copy()
-        padded = math.ceil(count / lanes.WIDTH) * lanes.WIDTH
-        state, sums = _aligned(self.state_count, padded), _aligned(len(progress.sums), padded)
+        tiles, width = math.ceil(count / lanes.WIDTH), lanes.WIDTH
+        state = _aligned(self.state_count, tiles * width)
         state[:, :count], state[:, count:] = progress.state, progress.state[:, :1]
-        sums[:, :count] = progress.sums
-        seen = _aligned(self.kernel.observables * STRIDE, lanes.WIDTH)
+        flat = _aligned(tiles * self.sums.row_count, width)
+        sums = flat.reshape(tiles, -1, width) if flat.size else np.empty((tiles, 0, width))
+        if step > 0:
+            padded = np.pad(progress.sums, ((0, 0), (0, tiles * width - count)))
+            sums[:] = padded.reshape(len(padded), tiles, width).swapaxes(0, 1)
+        seen = _aligned(self.kernel.observables * STRIDE, width)
         arguments = np.array(parameters, dtype=float)
         # A call is bounded in time, and its table in memory.
-        longest = max(
-            STRIDE, min(int(0.5 / (padded * self.step_seconds)), 2**21 // (len(sums) + 1))
+        longest = min(
+            int(0.5 / (tiles * width * self.step_seconds)), 2**19 // (self.sums.direct.shape[1] + 1)
         )
+        longest = max(1, longest if longest < STRIDE else longest - longest % STRIDE)
 
         def ahead(origin: np.ndarray) -> Iterator[np.ndarray]:
-            moving, nothing = _aligned(*state.shape), self._table(-1, 0)
-            moving[: len(origin)] = origin
+            moving, nothing = _aligned(*state.shape), self.sums.tables(-1, 0, STRIDE)
+            moving[: self.given_count], moving[: len(origin)] = state[: self.given_count], origin
             while True:
-                kernel(1, moving, arguments, *nothing, sums, seen)
+                kernel(1, moving, arguments, *nothing, flat, seen)
                 yield moving[: len(origin)].copy()
 
-        while step < self.iterations:
-            if step == 0 and self.companions:
-                own = state[: self.variable_count]
-                with np.errstate(all="ignore"):
-                    rows = [companion.begin(own, ahead) for companion in self.companions]
-                state[self.variable_count :] = np.vstack(rows)
-            stop = self.stops[bisect.bisect_right(self.stops, step)]
-            stop = min(stop, step + longest, (step // SEGMENT + 1) * SEGMENT)
-            kernel(stop - step, state, arguments, *self._table(step, stop), sums, seen)
-            step = stop
-            if step in self.due:
-                self._reduce(step, state[:, :count], sums[:, :count], values)
-            if pause():
-                break
+        with np.errstate(all="ignore"):
+            while step < self.iterations:
+                if step == 0 and self.companions:
+                    own = state[: self.variable_count]
+                    state[self.given_count :] = np.vstack(
+                        [c.begin(own, ahead) for c in self.companions]
+                    )
+                stop = self.stops[bisect.bisect_right(self.stops, step)]
+                stop = min(
+                    stop, step + longest, (step // SEGMENT + 1) * SEGMENT, self.sums.next_stop(step)
+                )
+                kernel(
+                    stop - step, state, arguments, *self.sums.tables(step, stop, STRIDE), flat, seen
+                )
+                self.sums.settle(step := stop, sums)
+                if step in self.due or step in self.copies:
+                    self._reduce(
+                        step, state[:, :count], self.sums.totals(step, sums)[:, :count], values
+                    )
+                if pause():
+                    break
         if step == self.iterations:
             return Progress(step, np.empty((0, count)), np.empty((0, count)), values)
-        return Progress(step, state[:, :count].copy(), sums[:, :count].copy(), values)
-
-    def _table(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each sum that these steps add to: its factors, its observable and its row."""
-        active = [
-            (term, row, observable)
-            for (term, row), observable in zip(self.terms.items(), self.observable_of, strict=True)
-            if (term.window or (0, math.inf))[0] <= first < (term.window or (0, math.inf))[1]
-        ]
-        phases = functools.cache(lambda frequency: phase_factors(frequency, first, last))
-        weights = functools.cache(
-            lambda low, high: smooth_weights(high - low, first - low, last - low)
-        )
-        strides = math.ceil((last - first) / STRIDE)
-        table = np.zeros((len(active), 2, strides * STRIDE))
-        for factors, (term, _, _) in zip(table[..., : last - first], active, strict=True):
-            factors[:] = phases(term.frequency)
-            if term.window:
-                factors *= weights(*term.window)
-        by_stride = table.reshape(len(active), 2, strides, STRIDE).transpose(2, 0, 1, 3).copy()
-        sum_of, observable_of = (np.array([one[i] for one in active], np.int64) for i in (1, 2))
-        return by_stride, observable_of, sum_of
+        rows = sums.swapaxes(0, 1).reshape(-1, tiles * width)
+        return Progress(step, state[:, :count].copy(), rows[:, :count].copy(), values)
 
     def _reduce(self, step: int, state: np.ndarray, sums: np.ndarray, values: np.ndarray) -> None:
         def total(term: Term) -> np.ndarray:
-            result = np.empty(sums.shape[1], complex)
-            result.real, result.imag = sums[self.terms[term] : self.terms[term] + 2]
+            result, row = np.empty(sums.shape[1], complex), self.sums.row_of[term]
+            result.real, result.imag = sums[row : row + 2]
             return result
 
         escaped = ~np.isfinite(state[: self.variable_count]).all(axis=0)
-        with np.errstate(all="ignore"):
-            for row, quantity in self.due[step]:
-                rows = quantity.reduce(total, state)
-                values[row : row + len(rows)] = np.where(escaped, np.nan, rows)
+        for row, quantity in self.due.get(step, ()):
+            rows = quantity.reduce(total, state)
+            values[row : row + len(rows)] = np.where(escaped, np.nan, rows)
+        sums[:, escaped] = np.nan
+        targets, sources = np.array(self.copies.get(step, ()), int).reshape(-1, 2).T
+        for part in (0, 1):
+            values[targets + part] = sums[sources + part]
 
 
 def _aligned(rows: int, columns: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -66,7 +67,7 @@ class Sum:
     weighting: str
     companions = ()
 
-    @property
+    @cached_property
     def rows(self) -> list[str]:
         key = f"{self.weighting}|{self.meaning}|{self.frequency:032x}|{self.iterations}"
         return [f"real|{key}", f"imaginary|{key}"]

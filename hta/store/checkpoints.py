@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hta.kernel.legs import Block
+from hta.kernel.legs import Block, cut
 from hta.kernel.passes import Progress
 from hta.store.atomic import replacing
-from hta.sweeps.blocks import cut
 from hta.version import FORMAT_VERSION
 
 

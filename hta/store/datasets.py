@@ -1,9 +1,7 @@
 """Collect a sweep's run files into its NetCDF dataset, a few megabytes at a time."""
 
 import uuid
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import dask
 import dask.array as da
@@ -12,28 +10,28 @@ from dask.task_spec import Task
 
 from hta.cluster.stopping import check_stopping
 from hta.config.sweep import Sweep
-from hta.kernel.legs import Block
+from hta.kernel.legs import BLOCK_BYTES, Block
 from hta.store.atomic import replacing
-from hta.store.runs import NETCDF_LOCK, read_rows
-from hta.sweeps.blocks import BLOCK_BYTES
-from hta.sweeps.dataset import absent_starts, block_array, label, whole_lines
+from hta.store.catalogue import Places
+from hta.store.runs import NETCDF_LOCK
+from hta.sweeps.blocks import block_array, whole_lines
+from hta.sweeps.dataset import absent_starts, label
 
 
-def _read(path: Path, labels: list[str], block: Block) -> np.ndarray:
-    check_stopping()
-    return read_rows(path, labels, block)
-
-
-def write_dataset(path: Path, sweep: Sweep, runs: Sequence[Path]) -> tuple[int, int]:
+def write_dataset(path: Path, sweep: Sweep, places: Places) -> tuple[int, int]:
     """Write the dataset; give how many of its orbits escaped, and how many it has."""
 
     def rows(labels: list[str]) -> da.Array:
-        def task(key: Any, point: int, block: Block) -> Task:
-            return Task(key, _read, runs[point], labels, block)
+        def read(block: Block) -> np.ndarray:
+            check_stopping()
+            return places.read(labels, block)
 
-        size = whole_lines(sweep.points, max(1, BLOCK_BYTES // 16 // len(labels)))
+        size = whole_lines(sweep, max(1, BLOCK_BYTES // 16 // len(labels)))
         # A name of its own for each reading, or Dask would hold every chunk for the second.
-        return block_array(f"read-{uuid.uuid4().hex}", sweep, len(labels), size, task)
+        name = f"read-{uuid.uuid4().hex}"
+        return block_array(
+            name, sweep, len(labels), size, lambda key, block: Task(key, read, block)
+        )
 
     dataset = label(sweep, rows)
     escaped = dataset.h.isel(iterations=-1).isnull().any(["observable", "frequency"])

@@ -15,8 +15,8 @@ def canonical(value: Any) -> str:
     return json.dumps(value, sort_keys=True).replace("<", "\\u003c")
 
 
-def digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+def digest(data: str | bytes) -> str:
+    return hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()[:16]
 
 
 @dataclass(frozen=True)

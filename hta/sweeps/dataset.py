@@ -1,8 +1,7 @@
 """Label a sweep's rows of numbers as a dataset, wherever those rows come from."""
 
 import functools
-import io
-import math
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,6 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 from dask.task_spec import Task
-from ruamel.yaml import YAML
 
 from hta.analysis.regime import REGIMES
 from hta.config.points import Points
@@ -20,13 +18,14 @@ from hta.config.sweep import Sweep
 from hta.formulas.parser import parse
 from hta.formulas.tree import names_in, text
 from hta.kernel.factors import smooth_total
-from hta.kernel.legs import Block
+from hta.kernel.legs import Block, cut
 from hta.kernel.pointwise import Pointwise
 from hta.kernel.quantities import rows_of
-from hta.sweeps.blocks import cut
+from hta.sweeps.batches import Batch
+from hta.sweeps.blocks import block_array, whole_lines
 from hta.sweeps.parts import partitioned
 from hta.sweeps.request import quantities_of
-from hta.sweeps.starts import free_values, start_values
+from hta.sweeps.starts import free_values
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 
 # Gives the rows with these labels, shaped (swept parameters..., row, start).
@@ -71,74 +70,42 @@ def absent_starts(sweep: Sweep) -> da.Array:
 
 def _tied_starts(sweep: Sweep) -> da.Array:
     points = sweep.points
+    batch = Batch.of(sweep, sweep.parameters.table(range(sweep.parameters.count)))
 
-    def task(key: Any, point: int, block: Block) -> Task:
-        return Task(
-            key, functools.partial(_tied_rows, points, sweep.parameters.points[point], block)
-        )
+    def task(key: Any, block: Block) -> Task:
+        return Task(key, functools.partial(_tied_rows, *batch.narrowed(block)))
 
     name = "tied-" + tokenize(repr(points.describe()), repr(sweep.parameters.describe()))
-    return block_array(name, sweep, len(points.tied), whole_lines(points, 2**20), task)
+    return block_array(name, sweep, len(points.tied), whole_lines(sweep, 2**20), task)
 
 
-def _tied_rows(points: Points, parameters: dict[str, float], block: Block) -> np.ndarray:
-    values = start_values(points, parameters, block)
-    return np.array([np.broadcast_to(values[name], block[1] - block[0]) for name in points.tied])
-
-
-def whole_lines(points: Points, size: int) -> int:
-    """A block size that cuts a grid between its lines, so that reshaping moves no data."""
-    line = points.count // next(iter(points.shape.values()))
-    return size if size < line else math.ceil(size / line) * line
-
-
-def block_array(
-    name: str,
-    sweep: Sweep,
-    rows: int,
-    size: int,
-    task: Callable[[Any, int, Block], Task],
-    shared: dict[Any, Any] | None = None,
-) -> da.Array:
-    """An array of rows, with one chunk from `task(key, parameter point, block)`."""
-    blocks, shape = cut(0, sweep.points.count, size), sweep.parameters.shape
-    graph = dict(shared or {})
-    for point, position in enumerate(np.ndindex(shape)):
-        for index, block in enumerate(blocks):
-            key, inner = (name, *position, 0, index), (f"block-{name}", point, index)
-            graph[inner] = work = task(inner, point, block)
-            graph[key] = Task(key, np.reshape, work.ref(), (*[1] * len(shape), rows, -1))
-    chunks = (*((1,) * count for count in shape), (rows,), tuple(b - a for a, b in blocks))
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks)))
+def _tied_rows(batch: Batch, block: Block) -> np.ndarray:
+    values = batch.values(block)
+    return np.array([np.broadcast_to(values[k], block[1] - block[0]) for k in batch.points.tied])
 
 
 @functools.cache
 def _polar_form() -> Pointwise:
     """NumPy's own hypot and arctan2 vary with the CPU."""
-    return Pointwise(
-        [parse(source, "xy") for source in ("hypot(x, y)", "atan2(y, x) + 0*hypot(x, y)")]
-    )
-
-
-def _polar(rows: np.ndarray, function: str, totals: np.ndarray) -> np.ndarray:
     # Adding zero turns −0 into +0, so that a negative real average has the phase +π.
-    parts = {"x": rows[..., 0::2, :] / totals + 0.0, "y": rows[..., 1::2, :] / totals + 0.0}
-    return _polar_form()(parts)[("h", "phase").index(function)].copy()
+    modulus = "hypot(x/T + 0, y/T + 0)"
+    phase = f"atan2(y/T + 0, x/T + 0) + 0*{modulus}"
+    return Pointwise([parse(source, "xyT") for source in (modulus, phase)])
+
+
+def _polar(rows: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """The rows of h, and below them those of the phase."""
+    parts = {"x": rows[..., 0::2, :], "y": rows[..., 1::2, :], "T": totals}
+    return np.concatenate(list(_polar_form()(parts)), axis=-2)
 
 
 def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:
     totals = [smooth_total(t) if sweep.weighting == "smooth" else t for t in sweep.iterations]
     count = rows.shape[-2] // 2
-    return {
-        name: rows.map_blocks(
-            _polar,
-            name,
-            np.resize(np.array(totals, float), count)[:, None],
-            chunks=(*rows.chunks[:-2], (count,), rows.chunks[-1]),
-            meta=rows._meta,
-        )
-        for name in ("h", "phase")
-    }
+    both = rows.map_blocks(
+        _polar, np.resize(np.array(totals, float), count)[:, None], meta=rows._meta
+    )
+    return {"h": both[..., :count, :], "phase": both[..., count:, :]}
 
 
 def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
@@ -184,9 +151,8 @@ def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
     found: dict[str, tuple[Any, Any, str]] = {}
     for name in [*parameters.swept, *parameters.derived]:
         dimensions = parameters.dimensions_of(name)
-        values = np.reshape([point[name] for point in parameters.points], parameters.shape)
         along = tuple(slice(None) if other in dimensions else 0 for other in parameters.swept)
-        found[name] = (dimensions, values[along], f"parameter {name}")
+        found[name] = (dimensions, parameters.values(name)[along], f"parameter {name}")
     found |= {
         "observable": ("observable", list(sweep.observables), "observable"),
         "formula": (
@@ -234,13 +200,12 @@ def _start_coordinate(points: Points, index: int) -> np.ndarray | da.Array:
 
 def _attributes(sweep: Sweep) -> dict[str, str | int]:
     """Only text and integers: NetCDF stores neither None nor a boolean."""
-    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.dump(sweep.describe(), stream)
+    # JSON is YAML too, and long lists take a hundredth of the time.
+    lines = (f"{k}: {json.dumps(v, ensure_ascii=False)}\n" for k, v in sweep.describe().items())
     return {
         "title": "Harmonic time averages",
         "format_version": FORMAT_VERSION,
         "hta_version": __version__,
         "numerics_version": NUMERICS_VERSION,
-        "sweep": stream.getvalue(),
+        "sweep": "".join(lines),
     }

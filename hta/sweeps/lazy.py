@@ -4,7 +4,6 @@ import functools
 import pickle
 import sys
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +15,22 @@ from dask.delayed import delayed
 from dask.system import CPU_COUNT
 from dask.task_spec import DataNode, Task
 
+from hta import limits
 from hta.cluster import guard
 from hta.config.fields import as_whole
 from hta.config.sweep import Sweep, build_sweep
-from hta.errors import InputWarning, Problems, RunError
+from hta.errors import ConfigError, InputWarning, Problems, RunError
 from hta.formulas.piecewise import piecewise_hint
-from hta.kernel.legs import Block, Origin, run_leg
+from hta.kernel import legs
+from hta.kernel.legs import Block, run_leg
 from hta.kernel.passes import Pass
 from hta.kernel.processor import slowness_warning
 from hta.kernel.quantities import rows_of
-from hta.sweeps import blocks
-from hta.sweeps.dataset import absent_starts, block_array, escape_message, label, whole_lines
+from hta.sweeps.batches import Batch
+from hta.sweeps.blocks import block_array, whole_lines
+from hta.sweeps.dataset import absent_starts, escape_message, label
 from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
-from hta.sweeps.starts import starts_of
 from hta.version import NUMERICS_VERSION
 
 _COUNTED_BYTES = 256_000_000
@@ -107,6 +108,8 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     def rows(labels: list[str]) -> da.Array:
         chunks = (*values.chunks[:-2], (len(labels),), values.chunks[-1])
         wanted = np.array([position[row] for row in labels])
+        if np.array_equal(wanted, np.arange(len(position))):
+            return values
         return values.map_blocks(np.take, wanted, axis=-2, chunks=chunks, meta=values._meta)
 
     return label(checked, rows)
@@ -123,22 +126,32 @@ def _workers() -> int:
     return sum(client.nthreads().values()) or CPU_COUNT
 
 
-def _block_values(work: Pass, parameters: Sequence[float], origin: Origin) -> np.ndarray:
-    return run_leg(work, parameters, origin).values
+def _block_values(work: Pass, batch: Batch, block: Block) -> np.ndarray:
+    return run_leg(work, batch.shared, batch.recipe(block)).values
 
 
 def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
-    points, system = sweep.points, sweep.system
-    size = size or whole_lines(
-        points, blocks.block_size(work, work.iterations, points.count, _workers())
+    batch = Batch.of(sweep, sweep.parameters.table(range(sweep.parameters.count)))
+    count = batch.count if sweep.is_wide else sweep.points.count
+    size = min(
+        count,
+        size
+        or whole_lines(
+            sweep, legs.block_size(work, work.transient + work.iterations, count, _workers())
+        ),
     )
+    if batch.count / size > limits.LAZY_BLOCKS:
+        raise ConfigError(
+            f"{batch.count // size:,} blocks exceed the limit of {limits.LAZY_BLOCKS:,}; "
+            "use a config and `hta run`, or a larger block_size"
+        )
     name = "orbits-" + tokenize(repr(sweep.describe()), size, NUMERICS_VERSION)
     function = DataNode(f"pass-{name}", pickle.dumps(functools.partial(_block_values, work)))
 
-    def task(key: Any, point: int, block: Block) -> Task:
-        parameters = sweep.parameters.points[point]
-        arguments = list(parameters.values()), starts_of(points, system, parameters, block)
-        return Task(key, guard.call, guard.HERE, function.ref(), pickle.dumps(arguments))
+    def task(key: Any, block: Block) -> Task:
+        return Task(
+            key, guard.call, guard.HERE, function.ref(), pickle.dumps(batch.narrowed(block))
+        )
 
     return block_array(name, sweep, work.row_count, size, task, {function.key: function})
 

@@ -25,6 +25,11 @@ def partitioned(
     if count := len(signature.real):
         low, extent = _extent(rows(signature.rows[: 2 * count]), count)
         first, second = (_in_common_units(one, low, extent, count) for one in (first, second))
+    chunks = (*first.chunks[:-2], (2,), first.chunks[-1])
+    if first.numblocks[-1] == 1:
+        return first.map_blocks(
+            _of_whole_points, partition, chunks=chunks, meta=np.empty((0,) * first.ndim, np.int32)
+        )
     name = "parts-" + tokenize(first.name, options.model_dump())
     graph: dict[Any, Task] = {}
     for point in np.ndindex(first.shape[:-2]):
@@ -39,7 +44,6 @@ def partitioned(
             graph[key] = Task(key, _assign, partition, TaskRef((second.name, *block)), fitted.ref())
     readings: list[Any] = [first, second]
     layers = HighLevelGraph.from_collections(name, graph, dependencies=readings)
-    chunks = (*first.chunks[:-2], (2,), first.chunks[-1])
     return da.Array(layers, name, chunks, meta=np.empty((0,) * first.ndim, np.int32))
 
 
@@ -58,6 +62,12 @@ def _in_common_units(rows: da.Array, low: da.Array, extent: da.Array, count: int
     return da.concatenate([(centre - low) / extent, spread / extent, rest], axis=-2).rechunk(
         {-2: -1}
     )
+
+
+def _of_whole_points(signatures: np.ndarray, partition: Partition) -> np.ndarray:
+    points = signatures.reshape(-1, *signatures.shape[-2:])
+    parts = [partition.assign(one, partition.fit(partition.occupy(one))) for one in points]
+    return np.reshape(parts, (*signatures.shape[:-2], 2, -1))
 
 
 def _assign(partition: Partition, signatures: np.ndarray, fitted: Any) -> np.ndarray:

@@ -45,4 +45,5 @@ def distinct_quantities(sweep: Sweep) -> list[Quantity]:
 
 
 def pass_for(sweep: Sweep, quantities: list[Quantity]) -> Pass:
-    return Pass(sweep.system, list(sweep.parameters.points[0]), quantities, sweep.transient)
+    shared = [name for name in sweep.parameters.names if name not in sweep.in_lanes]
+    return Pass(sweep.system, shared, quantities, sweep.transient, sweep.in_lanes)

@@ -1,4 +1,4 @@
-"""The `average` job: complete one run file, going on from whatever was saved."""
+"""The `average` job: complete its points' run files, going on from whatever was saved."""
 
 import contextlib
 import itertools
@@ -11,64 +11,73 @@ import numpy as np
 
 from hta.cluster import drivers
 from hta.cluster.stopping import check_stopping
-from hta.config.sweep import Sweep
 from hta.errors import RunError
-from hta.kernel.legs import Block, Origin
+from hta.kernel.legs import Block, Origin, block_size, cut
 from hta.kernel.passes import Progress
 from hta.store import lock
 from hta.store.checkpoints import Checkpoints
-from hta.store.runs import read_rows, write_run
+from hta.store.runs import inspect, write_run
 from hta.store.stamps import canonical, digest
-from hta.sweeps.blocks import block_size
-from hta.sweeps.starts import starts_of
-from hta.workflow.plan import Job, Plan, Remainder
+from hta.sweeps.batches import Batch
+from hta.workflow.estimates import seconds
+from hta.workflow.plan import Chore, Job, Plan
 from hta.workflow.session import Session
 
 
 def average(session: Session, job: Job, threads: int, log: Callable[[str], None]) -> None:
-    plan, began = session.plan, time.monotonic()
-    with _alone(plan.state / "locks" / job.sweep / job.name, log):
-        left = plan.remainder(job)
-        steps = _complete(session, job, left, threads, log) if left else 0
+    plan, began, steps = session.plan, time.monotonic(), 0
+    for chore in plan.chores(job):
+        with _alone(plan.state / "locks" / chore.run.stem, log):
+            # A job that outlived a killed run may have done it meanwhile.
+            if not ((done := inspect(chore.run)) and done.rows.issuperset(chore.left.rows)):
+                steps += _complete(session, job, chore, threads, log)
     log(f"{steps:,} map steps in {time.monotonic() - began:.2f} s")
 
 
 def _complete(
-    session: Session, job: Job, left: Remainder, threads: int, log: Callable[[str], None]
+    session: Session, job: Job, chore: Chore, threads: int, log: Callable[[str], None]
 ) -> int:
     """Run the pass and store it; give the map steps that this took."""
-    study = session.plan.study
-    sweep, checkpoints = study.sweeps[job.sweep], checkpoints_of(session.plan, job, left)
-    count = sweep.points.count
-    swept = [f"{name}={job.parameters[name]:g}" for name in sweep.parameters.swept]
-    total = count * left.steps * left.work.step_seconds
+    plan, left = session.plan, chore.left
+    sweep, checkpoints = plan.study.sweeps[job.sweep], checkpoints_of(plan, chore)
+    batch, point = Batch.of(sweep, chore.table), sweep.parameters.point(job.points[0])
+    swept = [job.name] if sweep.is_wide else [f"{k}={point[k]:g}" for k in sweep.parameters.swept]
     with (
         session.connection(threads) as cluster,
-        session.meter.job(" ".join([job.sweep, *swept]), total, log) as report,
+        session.meter.job(" ".join([job.sweep, *swept]), seconds([chore]), log) as report,
     ):
         workers = cluster.threads if cluster else threads
-        size = study.cluster.block_size or block_size(left.work, left.steps, count, workers)
-        blocks = checkpoints.blocks(count, size)
-        log(f"{count:,} starts in {len(blocks):,} block(s), from step {left.first:,}")
-        ledger = _Ledger(sweep, job, left, checkpoints, report)
-        parameters = list(job.parameters.values())
-        assignment = drivers.Assignment(left.work, parameters, blocks, ledger.origin, ledger.save)
+        size = plan.study.cluster.block_size or block_size(
+            left.work, left.steps, batch.count, workers
+        )
+        blocks = checkpoints.blocks(batch.count, size)
+        log(f"{batch.count:,} starts in {len(blocks):,} block(s), from step {left.first:,}")
+        ledger = _Ledger(batch, chore, checkpoints, report)
+        assignment = drivers.Assignment(left.work, batch.shared, blocks, ledger.origin, ledger.save)
         if cluster:
             drivers.on_cluster(assignment, cluster)
         else:
             drivers.on_threads(assignment, threads)
-    write_run(job.run, job.orbits, left.rows, count, map(ledger.finished, blocks))
+    kept = sorted(chore.stored - set(left.rows))
+    pieces = itertools.chain(map(ledger.finished, blocks), _copied(chore, kept, len(left.rows)))
+    orbits = plan.catalogues[job.sweep].orbits(chore.table)
+    write_run(chore.run, orbits, chore.table, [*left.rows, *kept], batch.count, pieces)
     checkpoints.remove()
     return sum(ledger.computed.values())
+
+
+def _copied(chore: Chore, rows: list[str], first: int) -> Iterator[tuple[int, Block, np.ndarray]]:
+    for block in cut(0, chore.orbits, max(1, 2**22 // len(rows))) if rows else ():
+        check_stopping()
+        yield first, block, chore.source.read(rows, block)
 
 
 @dataclass
 class _Ledger:
     """Where each block stands. Threads may share it, since no two work on one block."""
 
-    sweep: Sweep
-    job: Job
-    left: Remainder
+    batch: Batch
+    chore: Chore
     checkpoints: Checkpoints
     report: Callable[[float, bool], None]
     reached: dict[Block, int] = field(default_factory=dict)
@@ -76,38 +85,45 @@ class _Ledger:
 
     def origin(self, block: Block) -> Origin:
         """A checkpoint; or else the end of an earlier pass; or else the starts."""
-        if saved := self.checkpoints.load(block):
+        left = self.chore.left
+        if (saved := self.checkpoints.load(block)) and left.work.fits(saved):
             self._note(block, saved.step, fresh=False)
             return saved
-        if not self.left.saved:
-            return starts_of(self.sweep.points, self.sweep.system, self.job.parameters, block)
-        rows = read_rows(self.job.run, self.left.saved, block)
-        state, sums = np.split(rows, [self.left.work.variable_count])
-        return replace(self.left.work.begin(state), step=self.left.first, sums=sums)
+        if not left.saved:
+            return self.batch.recipe(block)
+        progress = replace(left.work.begin(self.batch.state(block)), step=left.first)
+        state, sums = np.split(
+            self.chore.source.read(left.saved, block), [left.work.variable_count]
+        )
+        progress.state[: len(state)], progress.sums[: len(sums)] = state, sums
+        return progress
 
     def save(self, block: Block, progress: Progress) -> None:
         self.checkpoints.save(block, progress)
         self._note(block, progress.step, fresh=True)
 
-    def finished(self, block: Block) -> tuple[Block, np.ndarray]:
+    def finished(self, block: Block) -> tuple[int, Block, np.ndarray]:
         check_stopping()
         saved = self.checkpoints.load(block)
-        if saved is None or saved.step != self.left.work.iterations:
+        if saved is None or saved.step != self.chore.left.work.iterations:
             folder = self.checkpoints.folder
             raise RunError(f"a checkpoint in {folder} is damaged; run again to redo it")
-        return block, saved.values
+        return 0, block, saved.values
 
     def _note(self, block: Block, step: int, fresh: bool) -> None:
-        steps = (block[1] - block[0]) * (step - self.reached.get(block, self.left.first))
+        steps = (block[1] - block[0]) * (step - self.reached.get(block, self.chore.left.first))
         self.reached[block] = step
         self.computed[block] = self.computed.get(block, 0) + steps * fresh
-        self.report(steps * self.left.work.step_seconds, fresh)
+        self.report(steps * self.chore.left.work.step_seconds, fresh)
 
 
-def checkpoints_of(plan: Plan, job: Job, left: Remainder) -> Checkpoints:
+def checkpoints_of(plan: Plan, chore: Chore) -> Checkpoints:
     """Each pass has its own folder, so an edit between runs cannot mix blocks of two."""
-    key = digest(canonical([left.first, left.rows]))
-    return Checkpoints(plan.state / "checkpoints" / job.sweep / job.name / key)
+    own = Path(chore.run.stem, digest(canonical([chore.left.first, chore.left.rows])))
+    folder = plan.state / "checkpoints"
+    # The sweep may have had another name when the pass began.
+    begun = (sweep / own for sweep in folder.glob("*") if (sweep / own).exists())
+    return Checkpoints(next(begun, folder / chore.run.parent.name / own))
 
 
 @contextlib.contextmanager

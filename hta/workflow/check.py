@@ -17,8 +17,8 @@ def summary(plan: Plan, cores: int) -> Iterator[str]:
     estimates.check_disk(plan)
     sweeps = plan.study.sweeps
     left = dict.fromkeys(sweeps, 0.0)
-    for (name, _), remainder in plan.pending.items():
-        left[name] += estimates.seconds(sweeps[name], remainder)
+    for (name, _), chores in plan.pending.items():
+        left[name] += estimates.seconds(chores)
     width = max(map(len, [*sweeps, "sweep"]))
     yield f"{'sweep':{width}} {'jobs':>7} {'starts':>13} {'map steps':>10} {'core time left':>15}"
     for name, sweep in sweeps.items():
@@ -31,7 +31,8 @@ def summary(plan: Plan, cores: int) -> Iterator[str]:
     yield ""
     yield f"jobs:    {jobs:,} over the orbits ({len(plan.pending):,} to run), {steps:.2e} map steps"
     yield f"figures: {len(plan.study.figures)}"
-    yield f"time:    about {estimates.duration(sum(left.values()) / cores + 5)} on {cores} core(s)"
+    time = estimates.duration(estimates.wall_seconds(plan, cores))
+    yield f"time:    about {time} on {cores} core(s)"
     yield f"memory:  up to about {estimates.size(estimates.memory_mb(cores) * 1e6)}"
     yield f"disk:    about {estimates.size(estimates.disk_bytes(plan))} more"
 

@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from hta.workflow.average import checkpoints_of
 from hta.workflow.plan import Plan
 
@@ -12,14 +14,14 @@ _OURS = re.compile(r".+-[0-9a-f]{16}\.(nc|damaged)")
 
 def unused(plan: Plan) -> list[Path]:
     """Run files, and folders of checkpoints. Files that hta did not write are never listed."""
-    jobs = [job for jobs in plan.jobs.values() for job in jobs.values()]
-    used = {job.run for job in jobs}
+    used = set()
+    for name in plan.study.sweeps:
+        places = plan.places(name)
+        used |= {places.runs[index].path for index in np.unique(places.run_of) if index >= 0}
     runs = [path for path in plan.results.glob("runs/*/*") if _OURS.fullmatch(path.name)]
     checkpoints = list(plan.state.glob("checkpoints/*/*/*"))
-    begun = {folder.parent.name for folder in checkpoints}
-    for job in jobs:
-        if job.name in begun and (left := plan.remainder(job)):
-            used.add(checkpoints_of(plan, job, left).folder)
+    for job in (job for jobs in plan.jobs.values() for job in jobs.values() if checkpoints):
+        used |= {checkpoints_of(plan, chore).folder for chore in plan.chores(job)}
     return sorted({*runs, *checkpoints} - used)
 
 

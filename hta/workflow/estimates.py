@@ -1,30 +1,50 @@
 """Time, memory and disk, estimated from a study's work."""
 
 import math
+from collections.abc import Iterable
 
 from hta.config.sweep import Sweep
 from hta.errors import ConfigError, Problem
+from hta.kernel.legs import BLOCK_BYTES
 from hta.kernel.quantities import rows_of
 from hta.store.atomic import free_bytes
-from hta.sweeps.blocks import BLOCK_BYTES
 from hta.sweeps.request import distinct_quantities
-from hta.workflow.plan import Plan, Remainder
+from hta.workflow.plan import Chore, Plan
 
+# Measured on the benchmark machine.
 _LIBRARIES_MB = 600
+_START_SECONDS = 2.0
+_JOB_SECONDS = 0.07
+_FIGURE_SECONDS = 1.5
+_BYTES_PER_SECOND = 150e6
 
 
-def seconds(sweep: Sweep, left: Remainder | None) -> float:
-    """One core's time for one job."""
-    return sweep.points.count * (left.steps + 50) * left.work.step_seconds if left else 0.0
+def seconds(chores: Iterable[Chore]) -> float:
+    """One core's time in the kernel."""
+    return sum(one.orbits * (one.left.steps + 50) * one.left.work.step_seconds for one in chores)
 
 
 def pending_seconds(plan: Plan) -> float:
-    return sum(seconds(plan.study.sweeps[name], left) for (name, _), left in plan.pending.items())
+    return sum(map(seconds, plan.pending.values()))
 
 
-def useful_threads(sweep: Sweep, left: Remainder | None) -> int:
+def wall_seconds(plan: Plan, cores: int) -> float:
+    """The whole run on one machine. Only the kernel uses every core."""
+    figures = sum(not plan.figure(name).holds() for name in plan.study.figures)
+    datasets = sum(not plan.dataset(name).holds() for name in plan.study.sweeps)
+    longest = max((seconds(one) / useful_threads(one) for one in plan.pending.values()), default=0)
+    return (
+        _START_SECONDS * (1 + bool(plan.pending))
+        + max(longest, pending_seconds(plan) / cores)
+        + _JOB_SECONDS * (len(plan.pending) + 4 * datasets)
+        + _FIGURE_SECONDS * figures
+        + disk_bytes(plan) / _BYTES_PER_SECOND
+    )
+
+
+def useful_threads(chores: list[Chore]) -> int:
     """Small jobs take one thread each, and run side by side."""
-    return max(1, min(int(seconds(sweep, left) * 2), math.ceil(sweep.points.count / 64)))
+    return max(1, min(int(seconds(chores) * 4), math.ceil(sum(one.orbits for one in chores) / 64)))
 
 
 def memory_mb(threads: int) -> int:
@@ -40,15 +60,14 @@ def minutes(core_seconds: float, threads: int = 1) -> int:
 def dataset_bytes(sweep: Sweep) -> int:
     rows = len(rows_of(distinct_quantities(sweep)))
     coordinates = 0 if sweep.points.grid else len(sweep.points.free)
-    return 8 * sweep.points.count * (len(sweep.parameters.points) * rows + coordinates)
+    return 8 * sweep.points.count * (sweep.parameters.count * rows + coordinates)
 
 
 def disk_bytes(plan: Plan) -> int:
     """New run files and datasets, and the checkpoints of the largest job."""
     sweeps = plan.study.sweeps
-    runs = [
-        8 * sweeps[name].points.count * len(left.rows) for (name, _), left in plan.pending.items()
-    ]
+    chores = (one for chores in plan.pending.values() for one in chores)
+    runs = [8 * one.orbits * len(one.left.rows) for one in chores]
     stale = [sweep for name, sweep in sweeps.items() if not plan.dataset(name).holds()]
     return sum(runs) + max(runs, default=0) + sum(map(dataset_bytes, stale))
 

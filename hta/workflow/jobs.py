@@ -7,6 +7,8 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from hta.cluster.stopping import check_stopping
 from hta.errors import ConfigError, RunError
 from hta.formulas.piecewise import piecewise_hint
@@ -65,9 +67,9 @@ def collect(session: Session, sweep: str, log_path: str) -> None:
         from hta.store.datasets import write_dataset
         from hta.sweeps.dataset import escape_message
 
-        runs = [job.run for job in plan.jobs[sweep].values()]
-        escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], runs)
-        log(f"collected {len(runs):,} run file(s)")
+        places = plan.places(sweep)
+        escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], places)
+        log(f"collected {len(np.unique(places.run_of)):,} run file(s)")
         if escaped:
             hint = piecewise_hint(plan.study.sweeps[sweep].system)
             log(warning := f"warning: {sweep}: {escape_message(escaped, orbits, hint)}")

@@ -19,6 +19,7 @@ from hta.store.atomic import write_text
 from hta.store.stamps import digest
 
 EXPLAINED = "the job failed for the reason above"
+_FEEDERS = 128
 # Where SLURM, SGE, PBS Pro, Torque and LSF say how many cores a job has.
 _GRANTS = ("SLURM_CPUS_ON_NODE", "NSLOTS", "NCPUS", "PBS_NUM_PPN", "LSB_DJOB_NUMPROC")
 
@@ -56,7 +57,8 @@ def run(
         command += ["--workflow-profile", str(BUNDLE / "workflow" / "profiles" / "slurm")]
     command += ["--cores", str(cores)] if cores else []
     command += ["--dry-run"] if dry_run else []
-    command += ["--force-use-threads", "--rerun-incomplete", "--nolock", *passed]
+    command += ["--force-use-threads", "--rerun-incomplete", "--nolock"]
+    command += ["--scheduler", "greedy", *passed]  # The default starts a solver for each job.
     try:
         return _snakemake(command, study, preview)
     except SystemExit as end:
@@ -93,6 +95,11 @@ def _snakemake(command: list[str], study: Study, preview: bool) -> int:
         arguments.config = [*(arguments.config or ()), *ours]
         if not arguments.cores and arguments.executor in (None, "local"):
             arguments.cores = available_cores()
+        if arguments.executor in (None, "local") and study.cluster.kind != "threads":
+            # Jobs then only feed the cluster, and it takes many to keep a large one busy.
+            cores = available_cores() if arguments.cores == "all" else int(arguments.cores)
+            arguments.config.append(f"workers={cores}")
+            arguments.cores = max(cores, 4 if study.cluster.kind == "local" else _FEEDERS)
         if not arguments.dryrun:
             arguments.quiet = arguments.quiet or {
                 Quietness.RULES,
@@ -124,7 +131,7 @@ def study_from(files: Sequence[Path | str], settings: Mapping[str, Any], main: P
     `main` is the Snakefile. A user's own may have settings of its own.
     """
     default, is_ours = main.with_name("config.yaml"), main.resolve() == SNAKEFILE.resolve()
-    for key in set(settings) - {"frozen", "preview"} if is_ours else ():
+    for key in set(settings) - {"frozen", "preview", "workers"} if is_ours else ():
         raise ConfigError("--config: " + unknown("key", key, ["preview"]))
     if len(files) > 1:
         raise ConfigError("give one --configfile: studies are not merged")

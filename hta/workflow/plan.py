@@ -1,45 +1,56 @@
 """Where a study's results go, what decides each of them, and what is left to do."""
 
 import functools
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from hta.config.figure import lay_out
 from hta.config.selection import Contents
 from hta.config.study import Study
 from hta.config.sweep import Sweep
 from hta.formulas.tree import text
-from hta.kernel.passes import Pass
-from hta.kernel.quantities import Quantity, State, Sum, rows_of
-from hta.store.runs import stored_rows
+from hta.kernel.legs import cut
+from hta.kernel.quantities import rows_of
+from hta.store.catalogue import Catalogue, Places
 from hta.store.stamps import Stamp, canonical, digest
-from hta.sweeps.request import distinct_quantities, pass_for
+from hta.sweeps.request import distinct_quantities
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION
+from hta.workflow.remainders import Remainder, remainder
+
+# A job of a wide sweep has at most this many orbits, and about half an hour of one core's work.
+_JOB_ORBITS = 2**20
+_JOB_OPERATIONS = 7e13
 
 
 @dataclass(frozen=True)
 class Job:
-    """One sweep at one parameter point: a set of orbits, and their run file."""
+    """Some parameter points of a sweep. Only the config decides them, so any process finds them."""
 
     sweep: str
     name: str
-    parameters: dict[str, float]
-    orbits: str  # canonical JSON of all that decides them
+    points: range
+
+
+@dataclass(frozen=True, eq=False)
+class Chore:
+    """A pass over those of a job's points that lack the same rows, and the file that it writes."""
+
+    table: np.ndarray
+    source: Places  # what is stored of them so far, in one file
+    left: Remainder
     run: Path
 
-
-@dataclass(frozen=True)
-class Remainder:
-    """The pass that would complete a run file. It begins from the states saved at `first`."""
-
-    work: Pass
-    rows: list[str]
-    first: int
-    saved: list[str]  # the rows that hold those states, and then the sums up to there
+    @property
+    def orbits(self) -> int:
+        return len(self.table) * self.source.starts
 
     @property
-    def steps(self) -> int:
-        return self.work.iterations - self.first
+    def stored(self) -> frozenset[str]:
+        index = self.source.run_of[0]
+        return self.source.runs[index].rows if index >= 0 else frozenset()
 
 
 @functools.cache
@@ -55,28 +66,59 @@ class Plan:
         self.study = study
         self.results = study.results
         self.state = study.state
-        self.jobs = {name: self._jobs(name, sweep) for name, sweep in study.sweeps.items()}
+        self.catalogues = {
+            name: Catalogue(self.results / "runs" / name, sweep)
+            for name, sweep in study.sweeps.items()
+        }
         self.dataset = functools.cache(self._dataset)
-        self._remainder = functools.cache(self._remainder_after)
+        self._remainder = functools.cache(lambda name, rows: remainder(study.sweeps[name], rows))
+        self._wanted = functools.cache(
+            lambda name: frozenset(rows_of(distinct_quantities(study.sweeps[name])))
+        )
+        self._first_look = functools.cache(self.places)
+        self.jobs = {name: self._jobs(name, sweep) for name, sweep in study.sweeps.items()}
 
     def _jobs(self, name: str, sweep: Sweep) -> dict[str, Job]:
-        system, jobs = sweep.system.describe(), {}
-        shared = {
-            "numerics": NUMERICS_VERSION,
-            "variables": list(system["variables"].items()),
-            "map": {name: sweep.system.meaning(f) for name, f in sweep.system.map.items()},
-            "points": digest(canonical(sweep.points.describe())),
-        }
-        further = {"time": sweep.system.time, "transient": sweep.transient}
-        shared |= {key: value for key, value in further.items() if value}
-        for parameters in sweep.parameters.points:
-            orbits = canonical(shared | {"parameters": parameters})
-            values = "_".join(f"{key}_{value:.6g}" for key, value in parameters.items())
-            label = f"{values[:80] or 'run'}-{digest(orbits)}"
-            jobs[label] = Job(
-                name, label, parameters, orbits, self.results / "runs" / name / f"{label}.nc"
+        count = sweep.parameters.count
+        if sweep.is_wide:
+            whole = self._remainder(name, frozenset())
+            assert whole
+            orbits = min(
+                _JOB_ORBITS, max(1024, _JOB_OPERATIONS / whole.steps / whole.work.operations)
             )
-        return jobs
+            batches = math.ceil(count / max(1, orbits // sweep.points.count))
+            spans = cut(0, count, math.ceil(count / batches))
+            jobs = [
+                Job(name, f"points_{first}-{last - 1}", range(first, last)) for first, last in spans
+            ]
+        else:
+            table, named = sweep.parameters.table(range(count)), self.catalogues[name].name
+            jobs = [Job(name, named(table[i : i + 1]), range(i, i + 1)) for i in range(count)]
+        return {job.name: job for job in jobs}
+
+    def places(self, name: str) -> Places:
+        """Where all of a sweep's points are stored now."""
+        parameters = self.study.sweeps[name].parameters
+        table = parameters.table(range(parameters.count))
+        return self.catalogues[name].locate(table, self._wanted(name))
+
+    def chores(self, job: Job) -> list[Chore]:
+        """What the job has to do. A wide sweep's files are searched only once, for all its jobs."""
+        sweep, catalogue = self.study.sweeps[job.sweep], self.catalogues[job.sweep]
+        table = sweep.parameters.table(job.points)
+        if sweep.is_wide:
+            places = self._first_look(job.sweep).of(slice(job.points.start, job.points.stop))
+        else:
+            places = catalogue.locate(table, self._wanted(job.sweep))
+        chores = []
+        for index in np.unique(places.run_of):
+            stored = places.runs[index].rows if index >= 0 else frozenset()
+            if left := self._remainder(job.sweep, stored):
+                own = np.flatnonzero(places.run_of == index)
+                own = own[np.argsort(places.position[own], kind="stable")]
+                run = catalogue.folder / f"{catalogue.name(table[own])}.nc"
+                chores.append(Chore(table[own], places.of(own), left, run))
+        return chores
 
     def _dataset(self, name: str) -> Stamp:
         sweep = self.study.sweeps[name]
@@ -122,23 +164,8 @@ class Plan:
             *claims,
         ]
 
-    def remainder(self, job: Job) -> Remainder | None:
-        """What the job's run file lacks now; None if it lacks nothing."""
-        return self._remainder(job.sweep, frozenset(stored_rows(job.run)))
-
-    def _remainder_after(self, name: str, stored: frozenset[str]) -> Remainder | None:
-        sweep = self.study.sweeps[name]
-        missing = [one for one in distinct_quantities(sweep) if not stored.issuperset(one.rows)]
-        if not missing:
-            return None
-        variables = tuple(sweep.system.state)
-        first, saved = _resumable(missing, variables, stored)
-        quantities = [*missing, State(variables, max(one.iterations for one in missing))]
-        first = first or -sweep.transient
-        return Remainder(pass_for(sweep, quantities), rows_of(quantities), first, saved)
-
     @functools.cached_property
-    def pending(self) -> dict[tuple[str, str], Remainder]:
+    def pending(self) -> dict[tuple[str, str], list[Chore]]:
         """The passes that stale datasets need, as things stood when first asked."""
         stale = (
             job
@@ -146,7 +173,7 @@ class Plan:
             if not self.dataset(name).holds()
             for job in jobs.values()
         )
-        return {(job.sweep, job.name): left for job in stale if (left := self.remainder(job))}
+        return {(job.sweep, job.name): chores for job in stale if (chores := self.chores(job))}
 
 
 def _ordered(sweep: Sweep) -> dict[str, object]:
@@ -157,22 +184,3 @@ def _ordered(sweep: Sweep) -> dict[str, object]:
         "numerics": NUMERICS_VERSION,
         "code": _code("sweeps", "analysis"),
     }
-
-
-def _resumable(
-    missing: list[Quantity], variables: tuple[str, ...], stored: frozenset[str]
-) -> tuple[int, list[str]]:
-    """The latest saved step that the missing quantities can go on from, and the rows to load.
-
-    Only plain sums can: smooth weights depend on the final number of steps.
-    """
-    sums = [one for one in missing if isinstance(one, Sum) and one.weighting == "uniform"]
-    if len(sums) == len(missing):
-        steps = {int(row.rpartition("|")[2]) for row in stored if row.startswith("state|")}
-        earliest = min(one.iterations for one in sums)
-        for step in sorted((step for step in steps if step < earliest), reverse=True):
-            earlier = dict.fromkeys(replace(one, iterations=step) for one in sums)
-            rows = rows_of([State(variables, step), *earlier])
-            if stored.issuperset(rows):
-                return step, rows
-    return 0, []

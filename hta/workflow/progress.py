@@ -70,7 +70,7 @@ class Meter:
             nonlocal written
             with self.lock:
                 gauge.add(work, fresh)
-                self.bars.update(bar, completed=gauge.share, left=gauge.left)
+                self.bars.update(bar, completed=gauge.share, left=gauge.left, visible=True)
                 line = f"{gauge.share:.0%} done, {gauge.left}"
                 if self.whole:
                     self.whole.add(work, fresh)
@@ -88,7 +88,7 @@ class Meter:
                         print(f"{title}: {line}", file=sys.stderr, flush=True)
 
         with self.lock:
-            bar = self.bars.add_task(escape(title), total=1, left="")
+            bar = self.bars.add_task(escape(title), total=1, left="", visible=False)
             # A short job's bar would only flicker between Snakemake's lines.
             if total > 0.5:
                 self.bars.start()

@@ -1,4 +1,5 @@
 import contextlib
+import re
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hta import ConfigError
-from hta.config.study import load_study
+from hta.config.study import NAME, load_study
 from hta.workflow.plan import Plan
 from tests.studies import ROOT, one_sweep
 
@@ -76,9 +77,12 @@ def test_a_code_page_outside_comments_is_not_guessed(tmp_path):
 def test_accents_in_a_systems_name():
     froeschle = CONFIG.replace("standard", "Froeschlé").replace("eps: 0.12", "{ε: 0.1, η: ε/2}")
     study = load("{grid: {x: 8, y: 6}}", "{random: 3}", froeschle.replace("pi*x", "x₁"))
-    assert study.sweeps["a"].parameters.points == [
-        {"eps": 0.1, "eps1": 0.1, "eps2": 0.1, "eta": 0.05}
-    ]
+    assert study.sweeps["a"].parameters.point(0) == {
+        "eps": 0.1,
+        "eps1": 0.1,
+        "eps2": 0.1,
+        "eta": 0.05,
+    }
 
 
 @pytest.mark.parametrize(
@@ -195,8 +199,8 @@ def test_a_figure_is_checked_against_the_sound_parts_of_its_sweep(old, figure, l
 
 def test_close_negative_and_fractional_parameters_get_their_own_safe_files():
     jobs = Plan(load("0.12", "[0.1, 0.1000001, -0.1, 1/3, 1e-300]")).jobs["a"]
-    assert len({job.run for job in jobs.values()}) == 5
-    assert all(job.run.parent == Path("results/runs/a") for job in jobs.values())
+    assert len(jobs) == 5
+    assert all(re.fullmatch(NAME, name) for name in jobs)
 
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(
@@ -214,7 +218,8 @@ MERGES = "a0: &a0 {x: 1}\n" + "".join(
         ("# F", MERGES + "#", "each use of an alias"),
         ("0.12", "&me [*me]", "holds itself"),
         ("0.12", "[" * 100_000, "nested"),
-        ("0.12", "{from: 0, to: 1, count: 1e9}", "100,000 values"),
+        ("0.12", "{from: 0, to: 1, count: 1e9}", "limit of 10,000,000"),
+        ("[1/2, 1/3]", "{from: 0, to: 1, count: 1e9}", "100,000 values"),
         ("x: 8, y: 6", "x: 1e6, y: 1e6", "starts exceed"),
         ("0.12", "{from: 0, to: 1, count: 200}", "panels"),
     ],
@@ -229,8 +234,13 @@ def test_limits_of_size_and_jobs(tmp_path):
     with pytest.raises(ConfigError, match="larger than the limit"):
         load_study(tmp_path / "c.yaml")
     span = "{from: 0, to: 1, count: 400}"
+    large = (
+        CONFIG.replace("pi*x", "x1")
+        .replace("standard", "froeschle")
+        .replace("grid: {x: 8, y: 6}", "random: 1e6")
+    )
     with pytest.raises(ConfigError, match="160,000 parameter points"):
-        load("eps: 0.12", f"{{eps: {span}, eta: {span}}}", CONFIG.replace("standard", "froeschle"))
+        load("eps: 0.12", f"{{eps: {span}, eta: {span}}}", large)
 
 
 def test_a_preview_keeps_the_iterations_and_a_25th_of_large_point_sets():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hta.config.fields import precise
-from hta.kernel.factors import fixed_point, phase_factors, smooth_total, smooth_weights
+from hta.kernel.factors import factor_table, fixed_point, smooth_total, smooth_weights
 
 mp = mpmath.MPContext()
 mp.dps = 60
@@ -16,7 +16,8 @@ mp.dps = 60
     ("label", "omega"), [("golden", (mp.sqrt(5) - 1) / 2), ("-1/3", mp.mpf(-1) / 3)]
 )
 def test_phase_factors_do_not_drift(label, omega, first):
-    real, imaginary = phase_factors(fixed_point(precise(label)), first, first + 300)
+    frequencies, terms = (0, fixed_point(precise(label))), np.array([[1], [0]])
+    real, imaginary = factor_table(frequencies, [None], terms, first, first + 300, 300)[0, 0]
     exact = [complex(mp.expjpi(2 * omega * k)) for k in range(first, first + 300)]
     np.testing.assert_allclose(real + 1j * imaginary, exact, rtol=0, atol=1e-15)
 

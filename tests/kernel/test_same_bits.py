@@ -13,8 +13,8 @@ import pytest
 
 from hta.config.sweep import build_sweep
 from hta.kernel.legs import run_leg
+from hta.sweeps.batches import Batch
 from hta.sweeps.request import distinct_quantities, pass_for
-from hta.sweeps.starts import starts_of
 from hta.version import NUMERICS_VERSION
 from tests.studies import ROOT, STANDARD, assert_same_bits, sweep
 
@@ -55,8 +55,8 @@ HASWELL = "+avx,+avx2,+fma,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+p
 def raw_sums(keys, seconds=float("inf")):
     checked = build_sweep(keys, {}, Path())
     work = pass_for(checked, distinct_quantities(checked))
-    parameters = list(checked.parameters.points[0].values())
-    progress = starts_of(checked.points, checked.system, {}, (0, checked.points.count))
+    batch = Batch.of(checked, checked.parameters.table(range(1)))
+    parameters, progress = batch.shared, batch.recipe((0, batch.count))
     while getattr(progress, "step", 0) < work.iterations:
         progress = pickle.loads(pickle.dumps(run_leg(work, parameters, progress, seconds)))
     return progress.values
@@ -126,7 +126,7 @@ def test_processes_that_fill_one_cache_and_then_find_it_damaged(tmp_path):
     racing = [elsewhere(HTA_CACHE_DIR=str(tmp_path)) for _ in range(3)]
     assert [answer(process) for process in racing] == [fingerprint()] * 3
     stored = list(tmp_path.glob("**/*.nbc"))
-    assert len(stored) == 2
+    assert len(stored) == 3  # two kernels, and the one that makes their factors
     for file in stored:
         file.write_bytes(file.read_bytes()[:100])
     assert answer(elsewhere(HTA_CACHE_DIR=str(tmp_path))) == fingerprint()

@@ -18,7 +18,7 @@ def test_example(tmp_path, path):
         tmp_path,
         re.sub(r"(?<=: )[2-8]00(?=[,}])", "30", text).replace("random: 2000", "random: 30"),
     )
-    assert "volume" not in study.hta("check")
+    assert "warning" not in study.hta("check")
     study.hta("run")
     checked = load_study(tmp_path / "config.yaml")
     assert {path.stem for path in study.results.glob("figures/*.pdf")} == set(checked.figures)

@@ -1,17 +1,19 @@
-# A scan over 64 frequencies along one line of starts, all from one pass over the orbits.
+# The spectrum of each orbit along a line of starts. Evenly spaced frequencies are summed by FFT.
 sweeps:
   scan:
     system: standard
     parameters: {eps: 0.12}
     points:
-      grid: {y: 2000}
+      grid: {y: 800}
+      within: {y: [0, 0.5]}
       fixed: {x: 0.5}
-    observables: cos(2*pi*x)
-    frequencies: {from: 1/120, to: 64/120, count: 64}
-    iterations: 600 # short, so that each frequency catches a band of rotation numbers
+    observables: cos(2*pi*x) + sin(2*pi*y)
+    frequencies: {from: 0, to: 1/2, count: 1001}
+    iterations: 2000 # short, so that no line falls between two frequencies
+    weighting: smooth
 
 figures:
   scan:
     axes: [y, frequency]
-    limits: [1e-4, 1]
-    caption: The spectrum of each orbit. The bright ridge follows the rotation number.
+    limits: [1e-5, 1]
+    caption: Lines follow the rotation number and its harmonics; chaotic orbits fill the spectrum.

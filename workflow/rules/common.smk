@@ -48,7 +48,7 @@ wildcard_constraints:
 
 onstart:
     try:
-        session.open(local_cores=workflow.cores if jobs_run_here() else None)
+        session.open(local_cores=int(config.get("workers", workflow.cores)) if jobs_run_here() else None)
     except RunError as error:
         session.close()
         sys.exit(f"error: {error}")
@@ -88,12 +88,10 @@ def inputs(current, *needed):
     return [ancient(file) for file in files] if current else files
 
 
-def job_of(wildcards):
-    return plan.jobs[wildcards.sweep][wildcards.point]
-
-
-def work_of(wildcards):
-    return study.sweeps[wildcards.sweep], plan.remainder(job_of(wildcards))
+def chores_of(wildcards):
+    if workflow.is_main_process and not plan.dataset(wildcards.sweep).holds():
+        return plan.pending.get((wildcards.sweep, wildcards.point), [])
+    return plan.chores(plan.jobs[wildcards.sweep][wildcards.point])
 
 
 def average_inputs(wildcards):
@@ -104,11 +102,11 @@ def average_inputs(wildcards):
 def average_threads(wildcards):
     # With a cluster the job only feeds it, unless that cluster is the job's own.
     own = study.cluster.kind == "threads" or (study.cluster.kind == "local" and not jobs_run_here())
-    return estimates.useful_threads(*work_of(wildcards)) if own else 1
+    return estimates.useful_threads(chores_of(wildcards)) if own else 1
 
 
 def average_minutes(wildcards, threads, attempt):
-    return attempt * estimates.minutes(estimates.seconds(*work_of(wildcards)), threads)
+    return attempt * estimates.minutes(estimates.seconds(chores_of(wildcards)), threads)
 
 
 def collect_inputs(wildcards):

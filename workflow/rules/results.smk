@@ -1,5 +1,5 @@
 rule average:
-    """One pass over the orbits of one sweep at one parameter point."""
+    """The orbits of one parameter point, or of many if each has few starts."""
     input:
         average_inputs,
     # Snakemake deletes a job's outputs before it runs and after it fails, so the run file, which
@@ -8,8 +8,6 @@ rule average:
         touch(receipts.of("average", "{sweep}", "{point}")),
     log:
         f"{plan.results}/logs/average/{{sweep}}/{{point}}.log",
-    params:
-        orbits=lambda wildcards: job_of(wildcards).orbits,
     threads: average_threads
     resources:
         mem_mb=lambda wildcards, threads: estimates.memory_mb(threads),
