@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from hta import limits
+from hta.analysis.table import ANALYSES, KINDS
 from hta.config import models
-from hta.config.figure import KINDS
 
 DOCS = Path(__file__).parent
 MARK = "<!-- `make docs` writes the rest of this page from hta/config/models.py. -->\n"
@@ -19,10 +19,7 @@ SECTIONS = {
     "`sweeps.<name>`": models.SweepModel,
     "A range": models.RangeModel,
     "`points`": models.PointsModel,
-    "`analyses`": models.AnalysesModel,
-    "`analyses.regime`": models.RegimeModel,
-    "`analyses.period`": models.PeriodModel,
-    "`analyses.partition`": models.PartitionModel,
+    **{f"`analyses.{name}`": analysis for name, analysis in ANALYSES.items()},
     "`figures.<name>`": models.FigureModel,
     "`cluster`": models.ClusterModel,
     "`cluster.tls`": models.TlsModel,
@@ -41,6 +38,8 @@ LIMITS = {
     "starts of a sweep": limits.STARTS,
     "bytes of a CSV file; `.npy` has no limit": limits.CSV_BYTES,
     "iterations": limits.ITERATIONS,
+    "points of an `orbit`": limits.ORBIT_LENGTH,
+    "values of `orbit` in a sweep": limits.ORBIT_VALUES,
     "panels of a figure": limits.PANELS,
 }
 

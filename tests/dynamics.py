@@ -95,3 +95,35 @@ def in_units(system, scale=1, origin=0):
         {"variables": variables, "parameters": parameters, "map": formulas},
         lambda starts: np.where(real, origin + scale * starts, starts),
     )
+
+
+@numba.njit
+def is_chaotic_by_sali(starts, eps, steps, eta=0.0):
+    """Skokos's smaller alignment index: in chaos, two tangent vectors align to within rounding."""
+    size, found = starts.shape[1], np.zeros(len(starts), np.bool_)
+    for i, start in enumerate(starts):
+        z, w, sines, slopes = start.copy(), np.eye(size)[:2].copy(), np.zeros(2), np.zeros(2)
+        if size == 4:
+            w[0, 3], w[1, 2] = 0.5, -0.3
+        for _ in range(steps):
+            coupling = eta * math.sin(TAU * (z[0] + z[2])) if size == 4 else 0.0
+            cross = TAU * eta * math.cos(TAU * (z[0] + z[2])) if size == 4 else 0.0
+            for a in range(size // 2):
+                sines[a], slopes[a] = math.sin(TAU * z[2 * a]), TAU * eps * math.cos(TAU * z[2 * a])
+                z[2 * a + 1] = (z[2 * a + 1] + eps * sines[a] + coupling) % 1
+                z[2 * a] = (z[2 * a] + z[2 * a + 1]) % 1
+            for j in range(2):
+                shared, square = cross * (w[j, 0] + w[j, size - 2]), 0.0
+                for a in range(size // 2):
+                    w[j, 2 * a + 1] += slopes[a] * w[j, 2 * a] + shared
+                    w[j, 2 * a] += w[j, 2 * a + 1]
+                    square += w[j, 2 * a] ** 2 + w[j, 2 * a + 1] ** 2
+                for a in range(size):
+                    w[j, a] /= math.sqrt(square)
+            plus = minus = 0.0
+            for a in range(size):
+                plus, minus = plus + (w[0, a] + w[1, a]) ** 2, minus + (w[0, a] - w[1, a]) ** 2
+            if min(plus, minus) < 1e-15**2:
+                found[i] = True
+                break
+    return found

@@ -101,6 +101,7 @@ def soak(home, queue, runs, seed=0):
             delay = draw.uniform(0.5, lengths[kind])  # Python itself needs a moment to start.
             print(f"{kind}: {hit} after {delay:.1f} s", file=sys.stderr)
             seconds = trial(study_on(kind), queue, hit, delay, expected)
+            lengths[kind] *= 0.9 if seconds is None else 1.01
         found.setdefault((kind, hit), []).append(seconds)
     return found
 

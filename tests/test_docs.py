@@ -7,6 +7,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from docs import generate
+from hta.analysis.base import Analysis
 from hta.config import models
 from hta.config.cluster import build_cluster
 from hta.config.validation import Model
@@ -36,7 +37,10 @@ def test_the_tutorial(tmp_path):
 
 
 def test_generated_pages_are_current():
-    assert set(generate.SECTIONS.values()) == set(Model.__subclasses__())
+    assert set(generate.SECTIONS.values()) == {
+        *Model.__subclasses__(),
+        *Analysis.__subclasses__(),
+    } - {Analysis, models.AnalysesModel}
     for path, text in generate.files().items():
         assert path.read_text("utf-8") == text, "run: make docs"
 

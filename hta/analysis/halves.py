@@ -4,14 +4,23 @@ On a regular orbit they converge faster than any power of T, and on a chaotic on
 (Das et al., EPL 114, 40005, 2016; Meiss and Sander, arXiv:2106.15024).
 """
 
+import itertools
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hta.analysis.probes import Probes
+from hta.analysis.lyapunov import Tangents
+from hta.analysis.probes import Probes, probes_of
+from hta.dynamics.step import Step
+from hta.dynamics.tangents import growth
+from hta.errors import ConfigError
 from hta.formulas.tree import Formula
 from hta.kernel.factors import smooth_total
-from hta.kernel.quantities import Companion, Sums, Term
+from hta.kernel.quantities import Ahead, Companion, Orbits, Quantity, Sums, Term
+
+if TYPE_CHECKING:
+    from hta.config.sweep import Sweep
 
 # Raise these with any change to the probes or the tests on them: that retires stored verdicts.
 METHOD_VERSION = 1
@@ -22,6 +31,26 @@ REAL_METHOD_VERSION = 2  # for systems with a real variable
 _EQUAL = 1e-3
 _STRONG = 1e-4
 _ROUNDING = 1e-10
+DIGITS = 5.5
+_EARLY_STEPS = 8
+_SHEAR = 2**9
+
+
+def check_length(sweep: "Sweep") -> None:
+    if sweep.iterations[0] < 2:
+        raise ConfigError("this compares an orbit's halves, so it needs 2 or more iterations")
+
+
+@dataclass(frozen=True)
+class EarlyGrowth(Companion):
+    """A tangent vector's growth in its first steps, which mostly reflects the variables' units."""
+
+    def extend(self, step: Step) -> Step:
+        return step.extended(["early growth"])
+
+    def begin(self, orbits: Orbits, ahead: Ahead) -> None:
+        later = next(itertools.islice(ahead({}), _EARLY_STEPS - 1, None))
+        orbits["early growth"][:] = later[growth(0)]
 
 
 @dataclass(frozen=True)
@@ -29,11 +58,22 @@ class Halves:
     probes: Probes
     iterations: int
     digits: float
+    tangents: Tangents | None  # if they, and not the halves, are to tell chaos
+
+    @classmethod
+    def of(cls, sweep: "Sweep") -> list["Halves"]:
+        """One for each iteration count."""
+        options, probes = sweep.analyses.get("regime"), probes_of(sweep.system)
+        tangents = Tangents.of(sweep) if getattr(options, "by", None) == "lyapunov" else None
+        return [
+            cls(probes, t, getattr(options, "digits", DIGITS), tangents) for t in sweep.iterations
+        ]
 
     @property
     def key(self) -> str:
         version = REAL_METHOD_VERSION if self.probes.units.real else METHOD_VERSION
-        return f"method {version}|{self.digits!r} digits|{self.iterations}"
+        chaos = "by lyapunov" if self.tangents else f"{self.digits!r} digits"
+        return f"method {version}|{chaos}|{self.iterations}"
 
     @property
     def middle(self) -> int:
@@ -57,10 +97,15 @@ class Halves:
 
     @property
     def chaos_terms(self) -> list[Term]:
-        return [term for probe in self.probes.smooth for term in self.terms(probe, 0)]
+        probes = () if self.tangents else self.probes.smooth
+        return [term for probe in probes for term in self.terms(probe, 0)]
 
-    def chaotic(self, sums: Sums) -> np.ndarray:
-        """Several probes, since the halves of one can agree by chance."""
+    def chaotic(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        if self.tangents:
+            # Shear stretches a vector in proportion to T, and close to a separatrix much faster.
+            doublings = (orbits[growth(0)] - orbits["early growth"])[0]
+            return doublings > (self.iterations * _SHEAR).bit_length()
+        # Several probes, since the halves of one can agree by chance.
         pairs = (self.averages(sums, probe, 0) for probe in self.probes.smooth)
         return np.max([np.abs(a.real - b.real) for a, b in pairs], axis=0) > 10**-self.digits
 
@@ -73,16 +118,16 @@ class Halves:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Verdict(Quantity):
     """A quantity that is read from the two halves."""
 
     halves: Halves
 
     @property
-    def iterations(self) -> int:
+    def iterations(self) -> int:  # type: ignore[override]
         return self.halves.iterations
 
     @property
-    def companions(self) -> list[Companion]:
-        units = self.halves.probes.units
-        return [units] if units.real else []
+    def companions(self) -> list[Companion]:  # type: ignore[override]
+        units, tangents = self.halves.probes.units, self.halves.tangents
+        return [*([tangents, EarlyGrowth()] if tangents else []), *([units] if units.real else [])]

@@ -1,30 +1,37 @@
 """The periodic partition: group the resonating starts by their averages of several probes.
 
 The moduli are constant along an orbit and vary continuously across a chain of islands, so a chain
-is a connected set in their space. Blocks are first reduced to the cells that they occupy there,
-which makes the clustering small, and independent of how the starts were cut into blocks.
+is a connected set in their space. Its period, and any rotation, keep it from its neighbours.
 """
 
+import importlib.util
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from pydantic import Field
 
-from hta.analysis.halves import Analysis
-from hta.analysis.probes import SMOOTH_PROBES
-from hta.analysis.regime import RESONATING, Regime
-from hta.config.models import PartitionModel
+from hta.analysis.base import Analysis, Kind, Rows, Variable
+from hta.analysis.clustering import HARMONIC, Clustering
+from hta.analysis.halves import Halves, Verdict, check_length
+from hta.analysis.period import Period
+from hta.analysis.regime import RESONATING, RegimeAt
+from hta.config.fields import Count, Number
+from hta.errors import ConfigError
 from hta.formulas.tree import Call, Formula, Name
-from hta.kernel.factors import TURN
-from hta.kernel.quantities import Sums, Term
+from hta.kernel.factors import fixed_point
+from hta.kernel.quantities import Orbits, Quantity, Sums, Term
 
-_HARMONIC = SMOOTH_PROBES + 1
-_MOST_PIECES = 10_000
-_UNITS = 2**24  # Phases are summed as integers, whose sum does not depend on its order.
+if TYPE_CHECKING:
+    import dask.array as da
+
+    from hta.config.sweep import Sweep
+
+_ELSEWHERE = {"comment": "-1 where the orbit does not resonate"}
 
 
 @dataclass(frozen=True)
-class Signature(Analysis):
+class Signature(Verdict):
     """What is constant along a resonating orbit; NaN for any other.
 
     First each real variable's mean and spread, since the probes know nothing of its size; then each
@@ -51,96 +58,68 @@ class Signature(Analysis):
         return [f"signature {i}|{self.frequency:032x}|{self.halves.key}" for i in range(count)]
 
     @property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[Term]:  # type: ignore[override]
         return [term for average in self._averages for term in self.halves.terms(*average)]
 
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
         means = np.array([sum(self.halves.averages(sums, *one)) * 0.5 for one in self._averages])
-        plain, harmonic = means[:-_HARMONIC].real, means[-_HARMONIC:]
+        plain, harmonic = means[:-HARMONIC].real, means[-HARMONIC:]
         centre, offset, square, probes = np.split(plain, len(self.real) * np.arange(1, 4))
         spread = np.sqrt(np.maximum(square - offset * offset, 0))
         rows = np.vstack([centre, spread, probes, harmonic.real, harmonic.imag])
-        regime = Regime(self.halves, self.frequency).reduce(sums, state)
+        regime = RegimeAt(self.halves, self.frequency).reduce(sums, orbits)
         return np.where(regime == RESONATING, rows, np.nan)
 
 
-@dataclass(frozen=True)
-class Cells:
-    """Occupied cells, with their starts' count and the sum of each probe's phase times q."""
+class Partition(Analysis):
+    """The periodic partition at each frequency."""
 
-    places: np.ndarray
-    counts: np.ndarray
-    phases: np.ndarray
+    radius: Number = Field(
+        0.03, description="Starts whose probe averages lie this close are linked.", ge=0.001, le=1
+    )
+    parts: Count | None = Field(
+        None, description="Cut into this many parts by k-means, and then by period."
+    )
 
+    VARIABLES: ClassVar = {
+        "part": Variable(
+            ("frequency", "iterations"), "part of the periodic partition", "int32", _ELSEWHERE
+        ),
+        "piece": Variable(
+            ("frequency", "iterations"), "piece within the part", "int32", _ELSEWHERE
+        ),
+    }
+    KINDS: ClassVar = {"partition": Kind("part", ("axes",), ("piece",))}
 
-@dataclass(frozen=True)
-class Partition:
-    """From signatures to labels: `occupy` each block, `fit` once, and `assign` each block."""
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        check_length(sweep)
+        if not importlib.util.find_spec("sklearn"):
+            raise ConfigError("this needs scikit-learn: install hta with its partition extra")
+        return self
 
-    frequency: int
-    options: PartitionModel
+    def _signatures(self, sweep: "Sweep") -> list[Signature]:
+        halves = Halves.of(sweep)
+        return [
+            Signature(one, fixed_point(f)) for f in sweep.frequencies.values() for one in halves
+        ]
 
-    @property
-    def _fraction(self) -> Fraction:
-        """ω as p/q, if it is such a fraction; otherwise a set has a single piece."""
-        exact = Fraction(self.frequency, TURN)
-        near = exact.limit_denominator(_MOST_PIECES)
-        return near if abs(near - exact) < 1e-15 else Fraction(0)
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        return [*self._signatures(sweep), *sweep.analyses.get("period", Period()).quantities(sweep)]
 
-    def _read(self, signatures: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Which starts resonate, their cells, and their complex averages."""
-        rows = signatures.reshape(-1, signatures.shape[-1])
-        chosen = ~np.isnan(rows[0])
-        plain, real, imaginary = np.split(rows[:, chosen].T, [-2 * _HARMONIC, -_HARMONIC], axis=1)
-        moduli = np.sqrt(real * real + imaginary * imaginary)
-        places = np.rint(np.hstack([plain, moduli]) * (4 / self.options.radius)).astype(np.int64)
-        return chosen, places, real + 1j * imaginary
+    def arrays(self, sweep: "Sweep", rows: Rows) -> dict[str, "da.Array"]:
+        from hta.analysis.parts import partitioned, stacked
 
-    def occupy(self, signatures: np.ndarray) -> Cells:
-        _, places, averages = self._read(signatures)
-        # The q pieces of a set have phases 2π/q apart, so q times the phase is common to them.
-        common = np.abs(averages) * np.exp(1j * self._fraction.denominator * np.angle(averages))
-        return _merged([Cells(places, np.ones(len(places), np.int64), np.round(common * _UNITS))])
-
-    def fit(self, *blocks: Cells) -> tuple[Cells, np.ndarray]:
-        """All cells, and the part of each; parts are numbered from the largest."""
-        from sklearn.cluster import DBSCAN, KMeans
-
-        cells = _merged(list(blocks))
-        if not len(cells.counts):
-            return cells, np.empty(0, int)
-        if self.options.parts:
-            means = KMeans(min(self.options.parts, len(cells.counts)), n_init=1, random_state=0)
-            labels = means.fit_predict(cells.places, sample_weight=cells.counts)
-        else:
-            labels = DBSCAN(eps=4, min_samples=1, algorithm="kd_tree").fit_predict(cells.places)
-        by_size = np.argsort(-np.bincount(labels, cells.counts), kind="stable")
-        return cells, np.argsort(by_size)[labels]
-
-    def assign(self, signatures: np.ndarray, fitted: tuple[Cells, np.ndarray]) -> np.ndarray:
-        """Two rows: each start's part and its piece, or −1."""
-        (cells, labels), (chosen, places, averages) = fitted, self._read(signatures)
-        result = np.full((2, len(chosen)), -1, np.int32)
-        if chosen.any():
-            _, position = np.unique(np.vstack([cells.places, places]), axis=0, return_inverse=True)
-            part = labels[position[len(labels) :]]
-            totals = np.zeros((labels.max() + 1, averages.shape[1]), complex)
-            np.add.at(totals, labels, cells.phases)
-            # Each part is read with the probe whose phase is strongest and steadiest across it.
-            probe = np.abs(totals).argmax(axis=1)[part]
-            p, q = self._fraction.as_integer_ratio()
-            phase = q * np.angle(averages[np.arange(len(part)), probe]) - np.angle(
-                totals[part, probe]
+        periods = sweep.analyses.get("period", Period()).quantities(sweep)
+        rotation = sweep.analyses.get("rotation")
+        beside = [*periods, *(rotation.quantities(sweep) if rotation else ())]
+        cases = [
+            partitioned(
+                Clustering(one.frequency, self.radius, self.parts),
+                [other.rows[0] for other in beside if other.iterations == one.iterations],
+                one.rows,
+                len(one.real),
+                rows,
             )
-            # One step of the map turns the phase by −2πp/q.
-            result[:, chosen] = part, np.rint(-phase / (2 * np.pi)).astype(int) * pow(p, -1, q) % q
-        return result
-
-
-def _merged(blocks: list[Cells]) -> Cells:
-    places, position = np.unique(np.vstack([b.places for b in blocks]), axis=0, return_inverse=True)
-    counts = np.zeros(len(places), np.int64)
-    phases = np.zeros((len(places), blocks[0].phases.shape[1]), complex)
-    np.add.at(counts, position, np.concatenate([block.counts for block in blocks]))
-    np.add.at(phases, position, np.vstack([block.phases for block in blocks]))
-    return Cells(places, counts, phases)
+            for one in self._signatures(sweep)
+        ]
+        return {name: stacked(cases, index) for index, name in enumerate(self.VARIABLES)}

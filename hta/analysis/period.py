@@ -1,17 +1,24 @@
 """How many pieces an orbit's set cycles through."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from pydantic import Field
 
-from hta.analysis.halves import Analysis
+from hta.analysis.base import Analysis, Kind, Variable
+from hta.analysis.halves import Halves, Verdict, check_length
+from hta.config.fields import Count
 from hta.formulas.constants import mp
 from hta.kernel.factors import fixed_point
-from hta.kernel.quantities import Sums, Term
+from hta.kernel.quantities import Orbits, Quantity, Sums, Term
+
+if TYPE_CHECKING:
+    from hta.config.sweep import Sweep
 
 
 @dataclass(frozen=True)
-class Period(Analysis):
+class PeriodUpTo(Verdict):
     """A set of period p resonates at 1/q just for the divisors q of p, so the largest is p."""
 
     largest: int
@@ -25,12 +32,36 @@ class Period(Analysis):
         return [f"period|up to {self.largest}|{self.halves.key}"]
 
     @property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[Term]:  # type: ignore[override]
         pairs = (self.halves.terms(self.halves.probes.peaked, f) for f in self.frequencies.values())
         return self.halves.chaos_terms + [term for pair in pairs for term in pair]
 
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        found = np.ones(state.shape[1])
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        chaotic = self.halves.chaotic(sums, orbits)
+        found = np.ones(len(chaotic))
         for period, frequency in self.frequencies.items():
             found[self.halves.resonating(sums, frequency)] = period
-        return np.where(self.halves.chaotic(sums), 0, found)[None]
+        return np.where(chaotic, 0, found)[None]
+
+
+class Period(Analysis):
+    """The period of each start's set."""
+
+    max: Count = Field(default=32, description="The largest period to look for.", le=1024)
+
+    VARIABLES: ClassVar = {
+        "period": Variable(
+            ("iterations",),
+            "period of the orbit's set",
+            "int16",
+            {"comment": "1 for other regular orbits, 0 for chaos, -1 where the orbit escaped"},
+        )
+    }
+    KINDS: ClassVar = {"period": Kind("period", ("axes",))}
+
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        check_length(sweep)
+        return self
+
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        return [PeriodUpTo(halves, self.max) for halves in Halves.of(sweep)]

@@ -1,14 +1,15 @@
 """Observables of our own, so that no analysis depends on those that the user chose."""
 
-import functools
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
+from hta.dynamics.step import Step
+from hta.formulas.algebra import total
 from hta.formulas.system import Interval, System
 from hta.formulas.tree import Call, Formula, Name, number
-from hta.kernel.quantities import Ahead
+from hta.kernel.quantities import Ahead, Companion, Orbits
 
 SMOOTH_PROBES = 3
 # More steps would find the largest jump more surely; but an orbit that accelerates would then turn
@@ -18,7 +19,7 @@ _GAIN = 2  # radians for the largest jump
 
 
 @dataclass(frozen=True)
-class Units:
+class Units(Companion):
     """Each orbit's own origin and gain for each real variable, from its first steps.
 
     Probes see a real variable's jumps, times the gain. Jumps have no origin, and they stay bounded
@@ -31,22 +32,27 @@ class Units:
     def real(self) -> list[str]:
         return [name for name, interval in self.variables if not interval]
 
-    @property
-    def names(self) -> list[str]:
-        return [f"{what} of {name}" for what in ("origin", "gain") for name in self.real]
+    def extend(self, step: Step) -> Step:
+        return step.extended(
+            [f"{what} of {name}" for what in ("origin", "gain") for name in self.real]
+        )
 
-    def begin(self, state: np.ndarray, ahead: Ahead) -> np.ndarray:
-        real = [i for i, (_, interval) in enumerate(self.variables) if not interval]
+    def begin(self, orbits: Orbits, ahead: Ahead) -> None:
         # At a fixed point the only jumps are rounding, which must not be magnified to look like
         # motion. So the survey begins a little aside, and no scale is far below the value itself.
-        aside, largest = state.copy(), np.abs(state[real]) * 2.0**-18
-        for row, (_, interval) in zip(aside, self.variables, strict=False):
-            if interval:
-                row += (sum(interval) / 2 - row + (interval[1] - interval[0]) / 7) * 2.0**-20
-        steps = itertools.islice(itertools.chain([aside], ahead(aside)), _SURVEY_STEPS + 1)
-        for old, new in itertools.pairwise(one[real] for one in steps):
-            np.fmax(largest, np.abs(new - old), out=largest)
-        return np.vstack([state[real], np.where(largest > 1e-290, _GAIN / largest, 0)])
+        aside = {
+            name: orbits[name] + (sum(ends) / 2 - orbits[name] + (ends[1] - ends[0]) / 7) * 2.0**-20
+            for name, ends in self.variables
+            if ends
+        }
+        largest = {name: np.abs(orbits[name]) * 2.0**-18 for name in self.real}
+        steps = itertools.islice(itertools.chain([orbits], ahead(aside)), _SURVEY_STEPS + 1)
+        for old, new in itertools.pairwise(steps):
+            for name, jump in largest.items():
+                np.fmax(jump, np.abs(new[name] - old[name]), out=jump)
+        for name, jump in largest.items():
+            orbits[f"origin of {name}"][:] = orbits[name]
+            orbits[f"gain of {name}"][:] = np.where(jump > 1e-290, _GAIN / jump, 0)
 
 
 @dataclass(frozen=True)
@@ -56,10 +62,6 @@ class Probes:
     smooth: tuple[Formula, ...]  # first harmonics only, so their averages converge fastest
     peaked: Formula  # rich in harmonics, so that it sees long periods
     units: Units
-
-
-def _total(terms: list[Formula]) -> Formula:
-    return functools.reduce(lambda left, right: Call("+", (left, right)), terms)
 
 
 def _angle(name: str, interval: Interval | None) -> Formula:
@@ -79,7 +81,7 @@ def _wave(angle: Formula, size: float, index: int) -> Formula:
     t = 0.2 + 0.5 * (index * 0.6180339887 % 1)
     signs = ((1, 1), (-1, 1), (1, -1))[index % 3]
     parts = {"cos": signs[0] * (1 - t * t), "sin": signs[1] * 2 * t}
-    return _total(
+    return total(
         [
             Call("*", (number(size * part / (1 + t * t)), Call(name, (angle,))))
             for name, part in parts.items()
@@ -103,11 +105,11 @@ def probes_of(system: System) -> Probes:
     angles = [_angle(*variable) for variable in system.variables.items()]
     share = 1 / len(angles)
     smooth = tuple(
-        _total([_wave(angle, share, 4 * probe + i * (probe + 1)) for i, angle in enumerate(angles)])
+        total([_wave(angle, share, 4 * probe + i * (probe + 1)) for i, angle in enumerate(angles)])
         for probe in range(SMOOTH_PROBES)
     )
     peaks = [
         _peak(angle, interval, share, i)
         for i, (angle, interval) in enumerate(zip(angles, system.variables.values(), strict=True))
     ]
-    return Probes(smooth, _total(peaks), Units(tuple(system.variables.items())))
+    return Probes(smooth, total(peaks), Units(tuple(system.variables.items())))

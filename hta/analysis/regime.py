@@ -1,20 +1,26 @@
 """Whether an orbit is chaotic, resonates at a frequency, or neither."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
-from hta.analysis.halves import Analysis
-from hta.config.models import Regime as RegimeName
-from hta.kernel.quantities import Sums, Term
+from hta.analysis.base import Analysis, Kind, Variable
+from hta.analysis.halves import DIGITS, Halves, Verdict, check_length
+from hta.config.fields import Number, choice
+from hta.kernel.factors import fixed_point
+from hta.kernel.quantities import Orbits, Quantity, Sums, Term
 
-REGIMES: tuple[str, ...] = get_args(RegimeName)
+if TYPE_CHECKING:
+    from hta.config.sweep import Sweep
+
+REGIMES = ("non_resonating", "resonating", "chaotic")
 NON_RESONATING, RESONATING, CHAOTIC = range(len(REGIMES))
 
 
 @dataclass(frozen=True)
-class Regime(Analysis):
+class RegimeAt(Verdict):
     frequency: int
 
     @property
@@ -22,11 +28,47 @@ class Regime(Analysis):
         return [f"regime|{self.frequency:032x}|{self.halves.key}"]
 
     @property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[Term]:  # type: ignore[override]
         return self.halves.chaos_terms + self.halves.terms(
             self.halves.probes.peaked, self.frequency
         )
 
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        tests = [self.halves.chaotic(sums), self.halves.resonating(sums, self.frequency)]
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        tests = [self.halves.chaotic(sums, orbits), self.halves.resonating(sums, self.frequency)]
         return np.select(tests, [CHAOTIC, RESONATING], NON_RESONATING)[None]
+
+
+class Regime(Analysis):
+    """Chaotic, resonating or neither. `period` and `partition` use these options too."""
+
+    digits: Number = Field(
+        DIGITS, description="An orbit whose halves agree to fewer digits is chaotic.", gt=0, lt=16
+    )
+    by: Annotated[Literal["halves", "lyapunov"], choice("method", "halves", "lyapunov")] = Field(
+        "halves", description="Tell chaos by the halves, or by a tangent vector's growth."
+    )
+
+    VARIABLES: ClassVar = {
+        "regime": Variable(
+            ("frequency", "iterations"),
+            "regime of the orbit",
+            "int8",
+            {
+                "flag_values": np.arange(len(REGIMES), dtype=np.int8),
+                "flag_meanings": " ".join(REGIMES),
+                "comment": "-1 where the orbit escaped",
+            },
+        )
+    }
+    KINDS: ClassVar = {
+        "regime": Kind("regime", ("axes",)),
+        "share": Kind("regime", ("axes", "curves", "labels", "regime")),
+    }
+
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        check_length(sweep)
+        return self
+
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        halves = Halves.of(sweep)
+        return [RegimeAt(one, fixed_point(f)) for f in sweep.frequencies.values() for one in halves]

@@ -39,7 +39,7 @@ class Assignment:
     save: Callable[[Block, Progress], None]
 
     def is_done(self, origin: Origin) -> bool:
-        return isinstance(origin, Progress) and origin.step == self.work.iterations
+        return isinstance(origin, Progress) and self.work.is_done(origin)
 
 
 def on_threads(job: Assignment, threads: int) -> None:

@@ -1,39 +1,20 @@
 """Check a figure against its dataset's labels, and give each dimension its role."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hta import limits
+from hta.analysis.table import ANALYSES, KINDS
 from hta.config.models import FigureModel
 from hta.config.selection import Contents
 from hta.config.validation import rename, validate_keys
 from hta.errors import ConfigError, Problem, Problems, choose, match
 
-
-@dataclass(frozen=True)
-class Kind:
-    variable: str  # the dataset's variable that it draws
-    options: tuple[str, ...]  # beside those that every kind takes
-    lacks: tuple[str, ...] = ()  # dimensions that the variable does not have
-    extras: tuple[str, ...] = ()  # other variables that it reads
-
-
-KINDS = {
-    "map": Kind("h", ("axes", "colormap", "scale", "limits"), extras=("phase",)),
-    "phase": Kind("phase", ("axes", "colormap")),
-    "scatter": Kind("h", ("colormap", "scale", "limits")),
-    "polar": Kind("h", ("colormap", "limits"), extras=("phase",)),
-    "histogram": Kind("h", ("curves", "labels", "scale", "limits", "bins", "annotations")),
-    "convergence": Kind("h", ("curves", "labels", "limits", "guides")),
-    "regime": Kind("regime", ("axes",), ("observable",)),
-    "period": Kind("period", ("axes",), ("observable", "frequency")),
-    "partition": Kind("part", ("axes",), ("observable",), ("piece",)),
-    "share": Kind("regime", ("axes", "curves", "labels", "regime"), ("observable",)),
-}
 _OPTIONS = {option for kind in KINDS.values() for option in kind.options}
 MOST_CURVES = 20
+_NO_AXES = ("observable", "iterations", "angle", "exponent")
 _NEEDS_POSITIVE = "a log scale needs positive limits; or add scale: linear"
 
 
@@ -64,7 +45,9 @@ def read_figure(data: Any, problems: Problems) -> FigureModel:
     for option in sorted(_OPTIONS - set(KINDS[figure.kind].options)):
         if kind_is_valid and getattr(figure, option) != FigureModel.model_fields[option].default:
             problems.add(f"a {figure.kind} figure does not take this option; remove it", option)
-    is_log = figure.scale == "log" or (figure.scale is None and figure.kind != "map")
+    is_log = figure.scale == "log" or (
+        figure.scale is None and "axes" not in KINDS[figure.kind].options
+    )
     if figure.limits and figure.limits[0] <= 0 and is_log:
         problems.add(_NEEDS_POSITIVE, "limits")
     with problems.at("colormap"):
@@ -93,11 +76,14 @@ def check_names(
     """
     kind, problems = KINDS[figure.kind], Problems()
     if kind.variable not in contents.variables:
-        analysis = "partition" if kind.variable == "part" else kind.variable
-        problems.add(f"this needs analyses: [{analysis}] in the sweep", "kind")
-    # Masking with another variable spreads this one along that one's dimensions.
-    lacks = set(kind.lacks) - set(contents.variables.get(kind.variable, ()))
-    labels = {k: v for k, v in contents.cases.items() if k not in lacks} | contents.starts
+        needs = (
+            f"analyses: [{k}]" for k, one in ANALYSES.items() if kind.variable in one.VARIABLES
+        )
+        problems.add(f"this needs {next(needs, 'observables')} in the sweep", "kind")
+    has = {*contents.swept, *contents.variables.get(kind.variable, contents.cases)}
+    labels = {
+        name: values for name, values in contents.cases.items() if name in has
+    } | contents.starts
     kept: dict[str, Sequence[int]] = {name: range(len(values)) for name, values in labels.items()}
     # A fixed parameter may be named too, so that a figure outlives the end of its sweeping.
     known = [*labels, *contents.constants]
@@ -141,8 +127,8 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
         curves += starts
     if "iterations" in kept and "iterations" not in [*select, *panels, *curves, *axes]:
         kept["iterations"] = kept["iterations"][-1:]
-    if figure.kind == "scatter" and "observable" not in select:
-        kept["observable"] = kept["observable"][:2]
+    if kind.pair and kind.along[0] not in select:
+        kept[kind.along[0]] = kept[kind.along[0]][:2]
     pictured = "axes" in kind.options and figure.kind != "share"
     loose = cases + (starts if pictured else [])
     panels += [name for name in loose if len(kept[name]) > 1 and name not in panels + curves + axes]
@@ -150,7 +136,7 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
     reaches_zero = figure.kind == "map" and figure.limits and figure.limits[0] <= 0
     if reaches_zero and not figure.scale and any(contents.omegas[i] % 1 for i in kept["frequency"]):
         raise ConfigError(Problem(_NEEDS_POSITIVE, ("limits",)))
-    _check(figure, layout, cases)
+    _check(figure, layout, cases, contents.swept)
     return layout
 
 
@@ -158,21 +144,19 @@ def _default_axes(
     kind: str, cases: list[str], starts: list[str], kept: Mapping[str, Sequence[int]]
 ) -> list[str]:
     if "axes" not in KINDS[kind].options:
-        return {"scatter": ["observable"], "convergence": ["iterations"]}.get(kind, [])
+        return list(KINDS[kind].along)
     if kind == "share":
         return [name for name in cases if len(kept[name]) > 1][:1] or cases[:1]
     axes = [name for name in starts if len(kept[name]) > 1][:2]
     # Dimensions that are too long to be panels can only be meant as axes.
-    wide = [
-        name for name in cases if name not in ("observable", "iterations") and len(kept[name]) > 1
-    ]
+    wide = [name for name in cases if name not in _NO_AXES and len(kept[name]) > 1]
     if math.prod(len(kept[name]) for name in wide) > limits.PANELS and "point" not in axes:
         longest = sorted(wide, key=lambda name: -len(kept[name]))[: 2 - len(axes)]
         axes = [name for name in wide if name in longest] + axes
     return axes or starts[:2]
 
 
-def _check(figure: FigureModel, layout: Layout, cases: list[str]) -> None:
+def _check(figure: FigureModel, layout: Layout, cases: list[str], swept: Collection[str]) -> None:
     problems, axes = Problems(), layout.axes
     if (count := layout.count(layout.panels)) > limits.PANELS:
         problems.add(
@@ -188,18 +172,26 @@ def _check(figure: FigureModel, layout: Layout, cases: list[str]) -> None:
         problems.add(f"there are {count} curves, but {len(figure.labels)} labels", "labels")
     for name in set(axes) & {*layout.panels, *layout.curves}:
         problems.add(f"{name!r} is an axis of this figure, so it cannot be panels or curves")
-    if figure.kind == "scatter" and len(layout.kept["observable"]) != 2:
-        problems.add("a scatter figure needs two observables", "select")
+    kind = KINDS[figure.kind]
+    if kind.pair and len(layout.kept[kind.along[0]]) != 2:
+        problems.add(f"a {figure.kind} figure needs two {kind.along[0]}s", "select")
     if figure.kind == "share" and (len(axes) != 1 or axes[0] not in cases):
         problems.add(f"a share is drawn against one of {', '.join(cases)}", "axes")
-    elif "axes" in KINDS[figure.kind].options and (len(axes) not in (1, 2) or "observable" in axes):
-        problems.add("give one or two dimensions other than observable", "axes")
+    elif "axes" in KINDS[figure.kind].options and (
+        len(axes) not in (1, 2) or {"observable", "angle"} & set(axes) & set(cases) - set(swept)
+    ):
+        problems.add("give one or two dimensions that have numbers", "axes")
     problems.check()
 
 
 def default_figure(sweep_name: str | None, contents: Contents) -> FigureModel:
     """A figure for a sweep that has none, with a dozen panels at most."""
     sizes = {name: len(values) for name, values in contents.starts.items()}
+    if "h" not in contents.variables:
+        drawable = (name for name, kind in KINDS.items() if kind.variable in contents.variables)
+        return build_figure({"kind": next(drawable), "sweep": sweep_name})
+    own = {*contents.swept, *contents.variables["h"]}
+    contents = replace(contents, cases={k: v for k, v in contents.cases.items() if k in own})
     kind, fixed, panels = "map", {}, 1
     if math.prod(sizes.values()) <= 8 and len(contents.cases["iterations"]) > 2:
         kind = "convergence"

@@ -1,10 +1,12 @@
 """The one definition of every config key. The reference page and the schema come from here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, WithJsonSchema, create_model
 
+from hta.analysis.regime import REGIMES
+from hta.analysis.table import ANALYSES, KINDS
 from hta.config.fields import (
     BY_SHAPE,
     MAPPING,
@@ -27,11 +29,6 @@ from hta.config.validation import Model
 
 Spacing = Literal["linear", "log"]
 Weighting = Literal["uniform", "smooth"]
-Regime = Literal["non_resonating", "resonating", "chaotic"]
-FigureKind = Literal[
-    "map", "phase", "scatter", "polar", "histogram", "convergence",
-    "regime", "period", "partition", "share",
-]  # fmt: skip
 ClusterKind = Literal["threads", "local", "address", "slurm", "pbs", "sge", "lsf"]
 _Spacing = Annotated[Spacing, choice("scale", *get_args(Spacing))]
 
@@ -92,35 +89,8 @@ class PointsModel(Model):
     )
 
 
-class RegimeModel(Model):
-    """Options of the `regime` analysis. The other two use them as well."""
-
-    digits: Number = _key(
-        "An orbit whose halves agree to fewer digits is chaotic.", 5.5, gt=0, lt=16
-    )
-
-
-class PeriodModel(Model):
-    """Options of the `period` analysis."""
-
-    max: Count = _key("The largest period to look for.", 32, le=1024)
-
-
-class PartitionModel(Model):
-    """Options of the `partition` analysis."""
-
-    radius: Number = _key(
-        "Starts whose probe averages lie this close are linked.", 0.03, ge=0.001, le=1
-    )
-    parts: Count | None = _key("Cut into this many parts by k-means, instead of linking.", None)
-
-
-class AnalysesModel(Model):
-    """The analyses to run, each with its options."""
-
-    regime: RegimeModel | None = _key("Chaotic, resonating or neither.", None)
-    period: PeriodModel | None = _key("The period of each start's set.", None)
-    partition: PartitionModel | None = _key("The periodic partition at each frequency.", None)
+_ANALYSES: dict[str, Any] = {name: (model | None, None) for name, model in ANALYSES.items()}
+AnalysesModel: Any = create_model("AnalysesModel", __base__=Model, **_ANALYSES)
 
 
 def _as_analyses(value: Any) -> dict[str, Any]:
@@ -133,7 +103,13 @@ def _as_analyses(value: Any) -> dict[str, Any]:
     }
 
 
-_AnalysisName = Literal["regime", "period", "partition"]
+def _one_of(what: str, names: Iterable[str]) -> Any:
+    return Annotated[str, choice(what, *names), WithJsonSchema({"enum": list(names)})]
+
+
+_AnalysisName: Any = _one_of("analysis", ANALYSES)
+_FigureKind: Any = _one_of("figure kind", KINDS)
+_Regime: Any = _one_of("regime", REGIMES)
 
 
 class SweepModel(Model):
@@ -147,9 +123,13 @@ class SweepModel(Model):
     )
     points: PointsModel = _key("The starts.")
     observables: Annotated[One | Several | Annotated[dict[Text, Text], MAPPING], BY_SHAPE] = _key(
-        "Formulas of the variables and parameters, or a mapping of labels to formulas."
+        "Formulas of the variables and parameters, or a mapping of labels to formulas. "
+        "May be left out if there are analyses.",
+        [],
     )
-    frequencies: Values = _key("Cycles per iteration: numbers, constant formulas or a range.")
+    frequencies: Values = _key(
+        "Cycles per iteration: numbers, constant formulas or a range. Goes with `observables`.", []
+    )
     iterations: Values = _key("T; a list or a range gives snapshots of one pass.")
     transient: Whole = _key("Iterations to run before k = 0 of every sum and analysis.", 0)
     weighting: Annotated[Weighting, choice("weighting", *get_args(Weighting))] = _key(
@@ -169,9 +149,7 @@ class SweepModel(Model):
 class FigureModel(Model):
     """One figure, written as PNG and PDF."""
 
-    kind: Annotated[FigureKind, choice("figure kind", *get_args(FigureKind))] = _key(
-        "What to draw.", "map"
-    )
+    kind: _FigureKind = _key("What to draw.", "map")
     sweep: Text | None = _key("The sweep to draw; needed if there are several.", None)
     select: dict[Text, Texts] = _key("The values to keep along each dimension, in order.", {})
     panels: Texts = _key(
@@ -182,16 +160,17 @@ class FigureModel(Model):
     axes: Texts = _key("The dimensions across and up; by default the grid's.", [])
     colormap: Text | None = _key("The name of a Matplotlib colour map.", None)
     scale: _Spacing | None = _key(
-        "The scale of h; by default log, but linear in a map at ω = 0.", None
+        "The scale of the values; by default log for h, except in a map at ω = 0.", None
     )
-    limits: Window | None = _key("`[low, high]` of h; in a map by default six decades.", None)
+    limits: Window | None = _key(
+        "`[low, high]` of the values; in a map by default six decades.", None
+    )
     bins: Count = _key("A histogram's number of bins.", 140, le=10_000)
     annotations: dict[Text, Number] = _key("Text to write above given values of h.", {})
     guides: Numbers = _key("The slopes of guide lines.", [])
     labels: Texts = _key("The curves' names in the legend.", [])
-    regime: Annotated[Regime, choice("regime", *get_args(Regime))] = _key(
-        "The regime whose share is drawn.", "chaotic"
-    )
+    regime: _Regime = _key("The regime whose share is drawn.", "chaotic")
+    drift: bool = _key("Draw the rotation's drift, which is the frequency map.", False)
     title: Text | None = _key("Plain text above the figure.", None)
     caption: Text | None = _key("Plain text for the report.", None)
 

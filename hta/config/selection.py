@@ -3,20 +3,18 @@
 import contextlib
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from hta.analysis.table import ANALYSES, AVERAGES, CASES
 from hta.config.fields import as_number, as_whole
 from hta.config.points import Points
 from hta.config.sweep import Sweep
-from hta.errors import ConfigError, quote, shorten
+from hta.errors import ConfigError, choose, quote, shorten
 from hta.formulas.parser import parse
 from hta.formulas.tree import CONSTANTS, text
-
-# The dimensions that every dataset has, between the parameters and the starts.
-CASES = ("observable", "frequency", "iterations")
 
 
 @dataclass(frozen=True)
@@ -28,20 +26,24 @@ class Contents:
     constants: dict[str, float]
     formulas: Sequence[str]
     omegas: Sequence[float]
-    variables: dict[str, Collection[str]]  # each with the cases that it has beyond its own
+    variables: dict[str, Collection[str]]  # each with its dimensions
+    swept: Collection[str]
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Contents":
-        return cls.of_parts(vars(sweep))
+        contents = cls.of_parts(vars(sweep))
+        further = {name: labels for name, (labels, _) in sweep.further_labels.items()}
+        variables = {name: one.dimensions for name, one in sweep.variables.items()}
+        return replace(contents, cases=contents.cases | further, variables=dict(variables))
 
     @classmethod
     def of_parts(cls, parts: Mapping[str, Any]) -> "Contents":
         """From those fields of a sweep that are at hand."""
-        points, parameters, analyses = map(parts.get, ("points", "parameters", "analyses"))
+        points, parameters = map(parts.get, ("points", "parameters"))
         observables, frequencies = parts.get("observables", {}), parts.get("frequencies", {})
-        cases = dict(parameters.swept) if parameters else {}
+        swept = dict(parameters.swept) if parameters else {}
         labels = list(observables), list(frequencies), parts.get("iterations")
-        cases |= {name: values for name, values in zip(CASES, labels, strict=True) if values}
+        cases = swept | {name: values for name, values in zip(CASES, labels, strict=True) if values}
         starts: dict[str, Any] = {}
         constants = {}
         if points:
@@ -50,15 +52,18 @@ class Contents:
         if parameters:
             fixed = [name for name in parameters.derived if not parameters.dimensions_of(name)]
             constants |= {name: parameters.values(name).item() for name in fixed}
-        results = {"regime": "regime", "period": "period", "part": "partition"}
-        asked = [name for name, key in results.items() if not analyses or getattr(analyses, key)]
+        declared = [
+            AVERAGES,
+            *(ANALYSES[name].VARIABLES for name in parts.get("analyses", ANALYSES)),
+        ]
         return cls(
             cases,
             starts,
             constants,
             formulas=list(map(text, observables.values())),
             omegas=list(map(float, frequencies.values())),
-            variables=dict.fromkeys(["h", "phase", *asked], ()),
+            variables={name: one.dimensions for group in declared for name, one in group.items()},
+            swept=list(swept),
         )
 
     def own_label(self, index: int) -> str | None:
@@ -76,8 +81,8 @@ class Contents:
         if dimension in self.starts:
             return int(np.abs(np.asarray(self.starts[dimension]) - as_number(wanted)).argmin())
         labels = self.cases.get(dimension) or [self.constants[dimension]]
-        if dimension in CASES and wanted in labels:
-            return labels.index(wanted)
+        if isinstance(labels[0], str) and (wanted in labels or dimension not in CASES):
+            return labels.index(choose(dimension, wanted, labels))
         try:
             if dimension == "observable":
                 return self.formulas.index(text(parse(wanted, names_of(" ".join(self.formulas)))))

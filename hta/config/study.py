@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hta import limits
+from hta.analysis.table import ANALYSES, CASES
 from hta.config.cluster import build_cluster
 from hta.config.document import Document, read_yaml
 from hta.config.encoding import read_text
@@ -171,4 +172,6 @@ def _is_in_doubt(dimension: str, parts: Mapping[str, Any]) -> bool:
         "points": [*parts["system"].variables, "point"],
         "parameters": parts["system"].parameters,
     }
+    further = (one for analysis in ANALYSES.values() for one in analysis.VARIABLES.values())
+    gives["analyses' labels"] = {name for one in further for name in one.dimensions} - set(CASES)
     return any(match(dimension, names) for part, names in gives.items() if part not in parts)

@@ -1,22 +1,26 @@
 """A sweep, checked and expanded."""
 
-import importlib.util
-from collections.abc import Mapping
-from dataclasses import dataclass
+import functools
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hta import limits
+from hta.analysis.base import Analysis, Variable
+from hta.analysis.table import AVERAGES
 from hta.config.fields import as_list, as_text
-from hta.config.models import AnalysesModel, SweepModel
+from hta.config.models import SweepModel
 from hta.config.parameters import Parameters, build_parameters
 from hta.config.points import Points, build_points
 from hta.config.systems import build_system, built_in
 from hta.config.validation import validate_keys
 from hta.config.values import each, frequency_values, iteration_values
+from hta.dynamics.maps import map_step
+from hta.dynamics.step import Step
 from hta.errors import ConfigError, Problems, choose
-from hta.formulas.constants import Precise, check_constants
-from hta.formulas.parser import parse
+from hta.formulas.constants import Precise
 from hta.formulas.system import System
 from hta.formulas.tree import Formula, text
 
@@ -32,9 +36,29 @@ class Sweep:
     frequencies: dict[str, Precise]  # by label
     iterations: list[int]  # ascending
     weighting: str
-    analyses: AnalysesModel
+    analyses: dict[str, Analysis]
     transient: int
-    notes: tuple[str, ...]  # readings of its text, and its system's, that may not be those meant
+    notes: tuple[str, ...] = ()  # readings of its text or its system's that may not be meant
+
+    @functools.cached_property
+    def step(self) -> Step:
+        return map_step(self.system)
+
+    @property
+    def dimension(self) -> int:
+        """Of the phase space."""
+        return len(self.system.variables)
+
+    @functools.cached_property
+    def variables(self) -> dict[str, Variable]:
+        """Those of its dataset."""
+        further = (one.VARIABLES for one in self.analyses.values())
+        return functools.reduce(operator.or_, further, AVERAGES if self.observables else {})
+
+    @functools.cached_property
+    def further_labels(self) -> dict[str, tuple[Sequence[Any], str]]:
+        """The values and the meaning of each dimension that its analyses add."""
+        return {k: v for one in self.analyses.values() for k, v in one.labels(self).items()}
 
     @property
     def map_steps(self) -> int:
@@ -62,11 +86,11 @@ class Sweep:
             "system": self.system.describe(),
             "parameters": self.parameters.describe(),
             "points": self.points.describe(),
-            "observables": {label: text(formula) for label, formula in self.observables.items()},
+            "observables": {label: text(f) for label, f in self.observables.items()} or [],
             "frequencies": list(self.frequencies),
             "iterations": self.iterations,
             "weighting": self.weighting,
-            "analyses": self.analyses.model_dump(exclude_none=True),
+            "analyses": {k: v.model_dump(exclude_none=True) for k, v in self.analyses.items()},
         } | ({"transient": self.transient} if self.transient else {})
 
 
@@ -83,33 +107,65 @@ def _observables(
     labels = list(given) if isinstance(given, dict) else sources
     if not all(label and label.isprintable() for label in map(" ".join, map(str.split, labels))):
         raise ConfigError("a label or a formula is empty, or holds a control character")
-    names = [*system.state, *system.parameters, *system.let]
+    return dict(zip(labels, each(sources, lambda one: system.read(one, notes)), strict=True))
 
-    def read(source: str) -> Formula:
-        check_constants(system.written_out(formula := parse(source, names, notes, system.time)))
-        return formula
 
-    return dict(zip(labels, each(sources, read), strict=True))
+def _parts(
+    keys: dict[str, Any], system: System | None, folder: Path, notes: list[str], problems: Problems
+) -> dict[str, Any]:
+    """The fields of a sweep that are sound, each checked on its own."""
+    parts: dict[str, Any] = {
+        name: keys[name] for name in ("weighting", "transient") if name in keys
+    }
+    if "analyses" in keys:
+        parts["analyses"] = {name: options for name, options in keys["analyses"] if options}
+    builders: dict[str, Callable[[Any], Any]] = {
+        "frequencies": frequency_values,
+        "iterations": iteration_values,
+    }
+    if parts.get("analyses", True) and keys.get("observables") == []:
+        keys = keys | {"frequencies": keys.get("frequencies") or "0"}
+        parts["observables"] = {}
+    if system:
+        parts["system"] = system
+        builders["observables"] = lambda given: _observables(given, system, notes)
+        builders["points"] = lambda given: build_points(given, system, folder, notes)
+        builders["parameters"] = lambda given: build_parameters(given, system, _read(parts), notes)
+    for name, build in builders.items():
+        with problems.at(name):
+            if keys.get(name) == [] and name not in parts:
+                raise ConfigError("this key is required")
+            if name in keys and name not in parts:
+                parts[name] = build(keys[name])
+    return parts
+
+
+def _read(parts: dict[str, Any]) -> list[Formula]:
+    tied = parts["points"].tied if "points" in parts else {}
+    return [*parts.get("observables", {}).values(), *tied.values()]
+
+
+def _with_checked_analyses(sweep: Sweep, notes: list[str]) -> Sweep:
+    problems, analyses = Problems(), {}
+    own = {*sweep.system.variables, *sweep.parameters.names}
+    for name, analysis in sweep.analyses.items():
+        with problems.at("analyses", name):
+            analyses[name] = analysis = analysis.checked(sweep, notes)
+            for clash in sorted(own & {*analysis.VARIABLES, *analysis.labels(sweep)}):
+                raise ConfigError(
+                    f"this needs the name {clash!r} in the dataset; rename the system's"
+                )
+            read = (sweep.system.read(source) for source in analysis.formulas())
+            for missing in sorted(sweep.system.reads(*read) & set(sweep.system.parameters) - own):
+                raise ConfigError(f"this needs a value for the parameter {missing!r}")
+    problems.check()
+    return replace(sweep, analyses=analyses, notes=tuple(dict.fromkeys(notes)))
 
 
 def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -> Sweep:
     """Check a sweep. A system that is None has errors of its own, which are not repeated."""
-    problems = Problems()
+    problems, system = Problems(), None
     keys = validate_keys(SweepModel, data, problems)
-    parts: dict[str, Any] = {
-        name: keys.get(name) for name in ("weighting", "analyses", "transient")
-    }
-    for name, expand in (("frequencies", frequency_values), ("iterations", iteration_values)):
-        with problems.at(name):
-            parts[name] = expand(keys[name]) if name in keys else None
-    if parts["analyses"] and parts["analyses"].model_dump(exclude_none=True):
-        if min(parts.get("iterations") or [2]) < 2:
-            problems.add("analyses compare an orbit's halves, so they need 2 or more", "iterations")
-        if parts["analyses"].partition and not importlib.util.find_spec("sklearn"):
-            problems.add(
-                "partition needs scikit-learn: install hta with its partition extra", "analyses"
-            )
-    system = None
     with problems.at("system"):
         if isinstance(keys.get("system"), Mapping):
             system = build_system(keys["system"])
@@ -117,24 +173,14 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
             known = {**built_in(), **systems}
             system = known[choose("system", as_text(keys["system"]), known)]
     notes = list(system.notes) if system else []
-    if system:
-        parts["system"] = system
-        with problems.at("observables"):
-            if "observables" in keys:
-                parts["observables"] = _observables(keys["observables"], system, notes)
-        with problems.at("points"):
-            if "points" in keys:
-                parts["points"] = build_points(keys["points"], system, folder, notes)
-        with problems.at("parameters"):
-            read = list(parts.get("observables", {}).values())
-            read += parts["points"].tied.values() if "points" in parts else []
-            if "parameters" in keys:
-                parts["parameters"] = build_parameters(keys["parameters"], system, read, notes)
+    parts = _parts(keys, system, folder, notes, problems)
+    if system and not problems.found:
+        with problems.at():
+            sweep = _with_checked_analyses(Sweep(**parts), notes)
     if problems.found or not system:
         error = BrokenSweepError(*problems.found)
-        error.parts = {name: part for name, part in parts.items() if part is not None}
+        error.parts = parts
         raise error
-    sweep = Sweep(**parts, notes=tuple(dict.fromkeys(notes)))
     if not sweep.is_wide and sweep.parameters.count > limits.JOBS:
         raise ConfigError(
             f"{sweep.parameters.count:,} parameter points with so many starts are a job each, "

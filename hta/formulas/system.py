@@ -4,7 +4,10 @@ import functools
 from dataclasses import dataclass, field
 from typing import Any
 
-from hta.formulas.tree import Formula, names_in, substitute, text
+from hta.errors import ConfigError
+from hta.formulas.constants import check_constants
+from hta.formulas.parser import parse
+from hta.formulas.tree import Formula, Name, names_in, substitute, text
 
 _CIRCLE = [0, 1]
 
@@ -91,6 +94,19 @@ class System:
         """The names that formulas read, through helpers too."""
         written = list(map(self.written_out, formulas))
         return set().union(*map(names_in, [*written, *self.helpers_of(*written).values()]))
+
+    def read(self, source: str, notes: list[str] | None = None) -> Formula:
+        """A formula of the state, such as an observable."""
+        formula = parse(source, [*self.state, *self.parameters, *self.let], notes, self.time)
+        check_constants(self.written_out(formula))
+        return formula
+
+    def now_and_next(self, formula: Formula) -> tuple[Formula, Formula]:
+        """A formula's values before and after a step."""
+        formula = self.written_out(formula)
+        if self.helpers_of(formula):
+            raise ConfigError("this reads a helper that is too large to be evaluated twice")
+        return formula, substitute(formula, {name: Name(name + "'") for name in self.state})
 
     def equations(self) -> list[str]:
         """The helpers and the map, as they were read."""

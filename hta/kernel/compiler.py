@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numba
 
-from hta.kernel import lanes
+from hta.kernel import fusion, lanes
 
 _LOCK = threading.Lock()
 
@@ -29,7 +29,7 @@ def _compile(source: str, signature: str) -> Callable[..., None]:
     # Numba's cache sees neither edits in other files nor races between CPUs, so the name has both.
     parts = (
         source,
-        Path(lanes.__file__).read_text("utf-8"),
+        *(Path(module.__file__ or "").read_text("utf-8") for module in (lanes, fusion)),
         numba.__version__,
         lanes.CPU_NAME,
         lanes.CPU_FEATURES,

@@ -20,6 +20,16 @@ def _power_of_two(exponent: Value) -> Value:
     return (exponent + (ROUNDER + 1023)).apply("low_bits_to_exponent")
 
 
+def exponent(x: Value) -> Value:
+    """The floor of log₂ x for a normal positive x."""
+    return x.apply("exponent_to_low_bits").apply("bit_or", ROUNDER) - (ROUNDER + 1023)
+
+
+def reciprocal_power(x: Value) -> Value:
+    """What brings such an x into [1, 2)."""
+    return _power_of_two(-exponent(x))
+
+
 def _split(x: Value) -> tuple[Value, Value]:
     """n and q with eˣ = 2ⁿ·(1 + q)."""
     n = x.fma(LOG2_E, ROUNDER) - ROUNDER

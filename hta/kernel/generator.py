@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hta.formulas.system import System
+from hta.dynamics.step import Step
 from hta.formulas.tree import Formula
+from hta.kernel.emitter import Emitter, indented
 from hta.kernel.lowering import Lowering
+from hta.kernel.program import cost, needed
 
 # Steps between two visits to the sums. Their values of one observable stay in the L1 cache.
 STRIDE = 32
 
-PREAMBLE = "from math import inf, nan\n\nfrom hta.kernel.lanes import *\n\n"
 SIGNATURE = (
     "void(i8, f8[:, ::1], f8[::1], f8[:, :, :, ::1], i8[:, ::1], f8[:, ::1], i8[:, ::1],"
     " f8[:, ::1], f8[:, ::1])"
@@ -21,7 +22,7 @@ SIGNATURE = (
 # do not depend on where a call begins or ends. The two share a load and hide each other's latency,
 # which measured better than skipping the imaginary part at ω = 0 and 1/2. A dense spectrum takes
 # one, into the step's bin.
-_TEMPLATE = """
+_TEMPLATE = """\
 def kernel(steps, state, parameters, factors, terms, weights, spectra, sums, seen):
     {parameters}
     rows = len(sums) * WIDTH // state.shape[1]
@@ -61,39 +62,43 @@ class Kernel:
 
     source: str
     observables: int
-    operations: int  # per map step, without the sums
+    operations: float  # to expect in one run of the step's body, without the sums
+    most_operations: float
 
 
-def generate(
-    system: System, constants: list[str], parameters: list[str], observables: Sequence[Formula]
-) -> Kernel:
-    """The kernel of a system and its observables.
-
-    Parameter values are its arguments. `constants` have a value for each orbit, after its state.
-    """
-    lowering = Lowering(system, [*system.state, *constants], parameters)
-    observed = [lowering.with_helpers(observable) for observable in observables]
-    new = [lowering.values[name + "'"] for name in system.state]
-    lines = lowering.program.lines([*new, *observed])
-    variables = range(len(new))
-    step = [
-        *lines,
-        *(f"store(seen, {i * STRIDE} + step, 0, {value.name})" for i, value in enumerate(observed)),
-        *(f"x{i} = {value.name}" for i, value in enumerate(new)),
-    ]
-    source = PREAMBLE + _TEMPLATE.format(
+def generate(step: Step, parameters: list[str], observables: Sequence[Formula]) -> Kernel:
+    """The kernel of a step and its observables. Parameter values are its arguments."""
+    lowering, tidier = (Lowering(step, parameters, prefix) for prefix in "tu")
+    lowering.run(step.body)
+    observed = [value.name for value in lowering.observe(observables)]
+    tidier.run(step.tidying)
+    new, tidy = lowering.new_state(), tidier.new_state()
+    body, emitter = needed(lowering.program.statements, [*new.values(), *observed]), Emitter()
+    rows = {f"x{i}": i for i in range(len(step.state))}
+    loads = {name: f"{name} = load(state, {i}, tile)" for name, i in rows.items()}
+    changing = [name for name in rows if name in new or name in tidy]
+    source = _TEMPLATE.format(
         stride=STRIDE,
         parameters=indented(1, [f"p{i} = splat(parameters[{i}])" for i in range(len(parameters))]),
-        constants=indented(
-            2,
-            [f"x{i} = load(state, {i}, tile)" for i in range(len(new), len(new) + len(constants))],
+        constants=indented(2, [line for name, line in loads.items() if name not in changing]),
+        load=indented(3, [loads[name] for name in changing]),
+        step=indented(
+            4,
+            [
+                *emitter.lines(body, [*new.values(), *observed]),
+                *(
+                    f"store(seen, {i * STRIDE} + step, 0, {name})"
+                    for i, name in enumerate(observed)
+                ),
+                *emitter.copy(list(new), list(new.values())),
+            ],
         ),
-        load=indented(3, [f"x{i} = load(state, {i}, tile)" for i in variables]),
-        step=indented(4, step),
-        store=indented(3, [f"store(state, {i}, tile, x{i})" for i in variables]),
+        store=indented(
+            3,
+            [
+                *emitter.lines(tidier.program.statements, list(tidy.values())),
+                *(f"store(state, {rows[name]}, tile, {tidy.get(name, name)})" for name in changing),
+            ],
+        ),
     )
-    return Kernel(source, len(observed), sum(" = splat(" not in line for line in lines))
-
-
-def indented(depth: int, lines: list[str]) -> str:
-    return ("\n" + "    " * depth).join(lines)
+    return Kernel(emitter.module(source), len(observed), cost(body), cost(body, worst=True))

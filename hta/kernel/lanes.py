@@ -41,7 +41,7 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _DOUBLES)
 
 
-def _widen(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+def widen(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     if value.type == _DOUBLES:
         return value
     index = ir.IntType(32)
@@ -54,7 +54,7 @@ def _operation(emit: Callable[..., ir.Value]) -> Any:
 
     def typer(context: Any, *arguments: types.Type) -> Any:
         def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-            return emit(builder, *(_widen(builder, value) for value in values))
+            return emit(builder, *(widen(builder, value) for value in values))
 
         return LANES(*(kind if kind == LANES else types.float64 for kind in arguments)), lower
 
@@ -74,26 +74,42 @@ def _bitwise(name: str, builder: ir.IRBuilder, a: ir.Value, b: ir.Value | int) -
     return builder.bitcast(getattr(builder, name)(builder.bitcast(a, _BITS), other), _DOUBLES)
 
 
-splat = _operation(lambda ir, a: a)
-add = _operation(lambda ir, a, b: ir.fadd(a, b))
-subtract = _operation(lambda ir, a, b: ir.fsub(a, b))
-multiply = _operation(lambda ir, a, b: ir.fmul(a, b))
-divide = _operation(lambda ir, a, b: ir.fdiv(a, b))
-negate = _operation(lambda ir, a: ir.fneg(a))
-fma = _operation(lambda ir, a, b, c: _llvm("fma", ir, a, b, c))
-floor = _operation(lambda ir, a: _llvm("floor", ir, a))
-rint = _operation(lambda ir, a: _llvm("rint", ir, a))
-sqrt = _operation(lambda ir, a: _llvm("sqrt", ir, a))
-fabs = _operation(lambda ir, a: _llvm("fabs", ir, a))
-# Both give the last argument when a or b is NaN.
-if_less = _operation(lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("<", a, b), yes, no))
-if_equal = _operation(lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("==", a, b), yes, no))
-bit_and = _operation(lambda ir, a, b: _bitwise("and_", ir, a, b))
-bit_or = _operation(lambda ir, a, b: _bitwise("or_", ir, a, b))
-bit_xor = _operation(lambda ir, a, b: _bitwise("xor", ir, a, b))
-low_bit_to_sign = _operation(lambda ir, a: _bitwise("shl", ir, a, 63))
-low_bits_to_exponent = _operation(lambda ir, a: _bitwise("shl", ir, a, 52))
-exponent_to_low_bits = _operation(lambda ir, a: _bitwise("lshr", ir, a, 52))
+OPERATIONS: dict[str, Callable[..., ir.Value]] = {
+    "splat": lambda ir, a: a,
+    "add": lambda ir, a, b: ir.fadd(a, b),
+    "subtract": lambda ir, a, b: ir.fsub(a, b),
+    "multiply": lambda ir, a, b: ir.fmul(a, b),
+    "divide": lambda ir, a, b: ir.fdiv(a, b),
+    "negate": lambda ir, a: ir.fneg(a),
+    "fma": lambda ir, a, b, c: _llvm("fma", ir, a, b, c),
+    "floor": lambda ir, a: _llvm("floor", ir, a),
+    "rint": lambda ir, a: _llvm("rint", ir, a),
+    "sqrt": lambda ir, a: _llvm("sqrt", ir, a),
+    "fabs": lambda ir, a: _llvm("fabs", ir, a),
+    # Both give the last argument when a or b is NaN.
+    "if_less": lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("<", a, b), yes, no),
+    "if_equal": lambda ir, a, b, yes, no: ir.select(ir.fcmp_ordered("==", a, b), yes, no),
+    "bit_and": lambda ir, a, b: _bitwise("and_", ir, a, b),
+    "bit_or": lambda ir, a, b: _bitwise("or_", ir, a, b),
+    "bit_xor": lambda ir, a, b: _bitwise("xor", ir, a, b),
+    "low_bit_to_sign": lambda ir, a: _bitwise("shl", ir, a, 63),
+    "low_bits_to_exponent": lambda ir, a: _bitwise("shl", ir, a, 52),
+    "exponent_to_low_bits": lambda ir, a: _bitwise("lshr", ir, a, 52),
+}
+splat, fma = _operation(OPERATIONS["splat"]), _operation(OPERATIONS["fma"])
+
+
+@intrinsic
+def any_lane(context: Any, value: Any) -> Any:
+    """Whether some lane is neither zero nor NaN."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        flags = builder.fcmp_ordered("!=", values[0], ir.Constant(_DOUBLES, None))
+        return builder.icmp_unsigned(
+            "!=", builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)
+        )
+
+    return types.boolean(LANES), lower
 
 
 def _address(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:

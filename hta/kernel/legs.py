@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hta.kernel.passes import Pass, Progress
+from hta.kernel.processor import operation_seconds
 
 Block = tuple[int, int]  # its first orbit, and the one after its last
 
@@ -31,7 +32,8 @@ def block_size(work: Pass, steps: int, count: int, workers: int) -> int:
     # Under a few hundred orbits, making the phase factors begins to cost.
     blocks = min(seconds / max(_BLOCK_SECONDS, workers / _LEGS_PER_SECOND), count / 256)
     blocks = max(blocks, min(workers, seconds / max(_SHORTEST_SECONDS, workers / _LEGS_PER_SECOND)))
-    blocks = math.ceil(max(blocks, count * work.bytes_per_start / BLOCK_BYTES))
+    longest_call = count * work.kernel.most_operations * operation_seconds()
+    blocks = math.ceil(max(blocks, count * work.bytes_per_start / BLOCK_BYTES, longest_call / 5))
     if blocks > workers:
         blocks = math.ceil(blocks / workers) * workers
     tile = _TILE if _TILE * work.bytes_per_start < 4 * BLOCK_BYTES else _TILE // 2

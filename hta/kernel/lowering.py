@@ -6,15 +6,14 @@ a sum keeps its bits whatever else shares the pass.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from hta.dynamics.step import REAL, Assign, Loop, Step
 from hta.formulas.constants import Precise, evaluate, mp
-from hta.formulas.system import Interval, System
-from hta.formulas.tree import Call, Formula, Name, names_in, walk
+from hta.formulas.system import Interval
+from hta.formulas.tree import Call, Formula, Name, names_in
 from hta.kernel import exponential, trigonometry
-from hta.kernel.program import Program, Value
-
-_EVERYTHING = (-math.inf, math.inf)
+from hta.kernel.program import Program, Repeat, Value
 
 
 def _ordered(a: Value, b: Value, less: float, equal: float, greater: float) -> Value:
@@ -22,7 +21,7 @@ def _ordered(a: Value, b: Value, less: float, equal: float, greater: float) -> V
     return a.if_less(b, less, a.if_equal(b, equal, b.if_less(a, greater, math.nan)))
 
 
-def wrap(x: Value, low: float, high: float, known: Interval = _EVERYTHING) -> Value:
+def wrap(x: Value, low: float, high: float, known: Interval = REAL) -> Value:
     """x brought into [low, high). Rounding can land on an end, which the clamps undo."""
     if (low, high) == (0.0, 1.0):
         fraction = x - x.floor()
@@ -57,6 +56,11 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     **{name: getattr(trigonometry, name) for name in ("asin", "acos", "atan", "atan2", "hypot")},
     "where": lambda test, yes, no: test.if_equal(0.0, no, test.if_equal(test, yes, test)),
     "mod": _mod,
+    # These are not in the language; only our own formulas use them.
+    "if equal": Value.if_equal,
+    "exponent": exponential.exponent,
+    "reciprocal power": exponential.reciprocal_power,
+    "total": lambda x: x,
     "sign": lambda x: _ordered(x, x.program.emit("splat", 0.0), -1, 0, 1),
     "min": lambda a, b: b.if_equal(b, a.at_most(b), b),
     "max": lambda a, b: b.if_equal(b, a.at_least(b), b),
@@ -94,36 +98,54 @@ def _half_turns(angle: Formula) -> tuple[Precise, Formula]:
 
 
 class Lowering:
-    """One step of a system. State i is `x<i>` and parameter i is `p<i>`: no user's name."""
+    """One step. State i is `x<i>` and parameter i is `p<i>`: no user's name."""
 
-    def __init__(self, system: System, state: list[str], parameters: list[str]) -> None:
-        self.system = system
-        self.program = Program()
-        self.values = {name: Value(self.program, f"x{i}") for i, name in enumerate(state)}
+    def __init__(self, step: Step, parameters: list[str], prefix: str = "t") -> None:
+        self.step, self.program = step, Program(prefix)
+        self.values = {name: Value(self.program, f"x{i}") for i, name in enumerate(step.state)}
         self.values |= {name: Value(self.program, f"p{i}") for i, name in enumerate(parameters)}
+        self.intervals = dict(step.variables)
+        self.lowered: dict[Formula, Value] = {}
         self.known_sines: list[tuple[Precise, Formula]] = []
-        formulas = {name: system.written_out(formula) for name, formula in system.map.items()}
-        for name, formula in formulas.items():
-            new, interval = self.with_helpers(formula), system.variables[name]
-            # ∞·0 is NaN, and NaN cannot turn finite again as 1/∞ can.
-            new = wrap(new, *interval, self.bounds(formula)) if interval else new.fma(0.0, new)
-            self.values[name + "'"] = new
-        if system.time:
-            self.values[system.time + "'"] = self.values[system.time] + 1.0
-        # Set only now, so that the map's own arithmetic takes no short cut.
-        self.known_sines = [
-            _half_turns(node.arguments[0])
-            for name in sorted(formulas)
-            for node in walk(formulas[name])
-            if isinstance(node, Call) and node.function == "sin" and names_in(node)
-        ]
 
-    def with_helpers(self, formula: Formula) -> Value:
-        """Lower a written-out formula, after the helpers that it still names."""
-        for name, helper in self.system.helpers_of(formula).items():
-            if name not in self.values:
-                self.values[name] = self.lower(helper)
-        return self.lower(formula)
+    def run(self, body: Sequence[Assign | Loop]) -> None:
+        for statement in body:
+            if isinstance(statement, Loop):
+                self._loop(statement)
+                continue
+            value, into = self.lower(statement.formula), statement.into
+            if into == REAL:  # ∞·0 is NaN, and NaN cannot turn finite again as 1/∞ can.
+                value = value.fma(0.0, value)
+            elif into:
+                value = wrap(value, *into, self.bounds(statement.formula))
+            self.values[statement.name], self.intervals[statement.name] = value, into
+
+    def _loop(self, loop: Loop) -> None:
+        first = [self.lower(formula).name for formula in loop.carried.values()]
+        old = {name: self.program.fresh() for name in loop.carried}
+        self.values |= old
+        outside = dict(self.values), dict(self.lowered)
+        with self.program.apart() as body:
+            self.run(loop.body)
+            # An orbit that is through waits unchanged for the others of its tile.
+            new = [
+                old[loop.going].if_equal(0.0, v, self.values[k + "'"]).name for k, v in old.items()
+            ]
+        self.values, self.lowered = outside
+        names, going = [value.name for value in old.values()], old[loop.going].name
+        self.program.statements.append(
+            Repeat(names, first, new, going, body, loop.rounds, loop.most)
+        )
+
+    def observe(self, observables: Sequence[Formula]) -> list[Value]:
+        """Only these take short cuts, so that the step's own arithmetic does not depend on them."""
+        self.known_sines, self.lowered = list(map(_half_turns, self.step.sines)), {}
+        return list(map(self.lower, observables))
+
+    def new_state(self) -> dict[str, str]:
+        """The names in the kernel of the state that changes, and of its new values."""
+        changed = (name for name in self.step.state if name + "'" in self.values)
+        return {self.values[name].name: self.values[name + "'"].name for name in changed}
 
     def bounds(self, formula: Formula) -> Interval:
         """An interval that holds the formula's value, where one is plain to see."""
@@ -131,13 +153,18 @@ class Lowering:
             case _ if not names_in(formula):
                 return (float(evaluate(formula)),) * 2
             case Name(name):
-                return self.system.variables.get(name.rstrip("'")) or _EVERYTHING
+                return self.intervals.get(name) or REAL
             case Call("+" | "-" as function, (left, right)):
                 (a, b), (c, d) = self.bounds(left), self.bounds(right)
                 return (a + c, b + d) if function == "+" else (a - d, b - c)
-        return _EVERYTHING
+        return REAL
 
     def lower(self, formula: Formula) -> Value:
+        if formula not in self.lowered:
+            self.lowered[formula] = self._lower(formula)
+        return self.lowered[formula]
+
+    def _lower(self, formula: Formula) -> Value:
         if not names_in(formula):
             return self.program.emit("splat", float(evaluate(formula)))
         match formula:

@@ -1,18 +1,24 @@
 """One pass over a block's orbits: it can stop after any step and go on with the same bits."""
 
 import bisect
-import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hta.formulas.system import System
+from hta.dynamics.step import Step
 from hta.kernel.factors import SEGMENT
-from hta.kernel.generator import SIGNATURE, STRIDE, generate
+from hta.kernel.generator import STRIDE, generate
 from hta.kernel.processor import operation_seconds
-from hta.kernel.quantities import Quantity, Sum, Term
+from hta.kernel.quantities import Orbits, Quantity, Sum, Term, settler_of
 from hta.kernel.sums import RunningSums
+
+if TYPE_CHECKING:
+    from hta.kernel.tiles import Tiles
+
+_CALL_SECONDS = 0.4
 
 
 @dataclass
@@ -21,7 +27,7 @@ class Progress:
 
     step: int
     state: np.ndarray
-    sums: np.ndarray  # two rows for each term
+    sums: np.ndarray  # two rows for each term, and then the bins of dense spectra
     values: np.ndarray  # the quantities' rows; those past `step` are not yet filled
 
 
@@ -33,14 +39,15 @@ class Pass:
 
     def __init__(
         self,
-        system: System,
+        step: Step,
         parameters: list[str],
         quantities: Sequence[Quantity],
         transient: int = 0,
         in_lanes: Sequence[str] = (),
     ) -> None:
-        self.transient, self.iterations = transient, max(one.iterations for one in quantities)
-        self.sums = RunningSums((term for one in quantities for term in one.terms), self.iterations)
+        self.first, self.iterations = -transient - step.lead, max(q.iterations for q in quantities)
+        terms = (term for one in quantities for term in one.terms)
+        self.sums = RunningSums(terms, max(1, self.iterations))
         # Sums can be many thousands, and are only copied; so they are not reduced one by one.
         self.copies: dict[int, list[tuple[int, int]]] = {}
         self.due: dict[int, list[tuple[int, Quantity]]] = {}
@@ -53,14 +60,18 @@ class Pass:
                 self.due.setdefault(one.iterations, []).append((self.row_count, one))
             self.row_count += len(one.rows)
         self.companions = list(dict.fromkeys(c for one in quantities for c in one.companions))
-        carried = [name for companion in self.companions for name in companion.names]
-        self.kernel = generate(system, [*in_lanes, *carried], parameters, self.sums.observables)
-        self.variable_count = len(system.state)
-        self.given_count = self.variable_count + len(in_lanes)
-        self.state_count = self.given_count + len(carried)
+        whole = step.extended(list(in_lanes))
+        self.given_count = len(whole.state)
+        for companion in self.companions:
+            whole = companion.extend(whole)
+        self.kernel = generate(whole, parameters, self.sums.observables)
+        self.rows = {name: slice(i, i + 1) for i, name in enumerate(whole.state)}
+        self.state_count, self.variable_count = len(whole.state), len(step.variables)
+        self.lost_for_good, self.beats = step.lost_for_good, step.beats
+        self.settled_by = settler_of(quantities)
         ends = (end for window in self.sums.windows for end in window or ())
         self.stops = sorted({0, *self.due, *self.copies, *ends})
-        self.operations = self.kernel.operations + self.sums.operations + 2
+        self.operations = self.kernel.operations * step.beats + self.sums.operations + 2
 
     @property
     def step_seconds(self) -> float:
@@ -71,92 +82,137 @@ class Pass:
     def bytes_per_start(self) -> int:
         return 8 * (self.state_count + self.sums.row_count + self.row_count)
 
+    def named(self, state: np.ndarray) -> Orbits:
+        return {name: state[rows] for name, rows in self.rows.items()}
+
     def begin(self, state: np.ndarray) -> Progress:
         count = state.shape[1]
         state = np.vstack([state, np.zeros((self.state_count - len(state), count))])
         sums, values = np.zeros((self.sums.row_count, count)), np.zeros((self.row_count, count))
-        return Progress(-self.transient, state, sums, values)
+        return Progress(self.first, state, sums, values)
 
     def fits(self, progress: Progress) -> bool:
         """Whether this pass can go on from a checkpoint that may be an earlier release's."""
         layout = len(progress.state), len(progress.sums)
-        return progress.step == self.iterations or layout == (self.state_count, self.sums.row_count)
+        return self.is_done(progress) or layout == (self.state_count, self.sums.row_count)
+
+    def is_done(self, progress: Progress) -> bool:
+        return not len(progress.state)
 
     def advance(
         self, parameters: Sequence[float], progress: Progress, pause: Callable[[], bool] = bool
     ) -> Progress:
         """Go on to the last step, or until `pause`, asked about every second or sooner, says so."""
-        from hta.kernel import compiler, lanes  # Planning a run must not wait for Numba.
+        from hta.kernel.tiles import Tiles  # Planning a run must not wait for Numba.
 
-        kernel = compiler.compiled(self.kernel.source, SIGNATURE)
-        step, count, values = progress.step, progress.state.shape[1], progress.values.copy()
-        tiles, width = math.ceil(count / lanes.WIDTH), lanes.WIDTH
-        state = _aligned(self.state_count, tiles * width)
-        state[:, :count], state[:, count:] = progress.state, progress.state[:, :1]
-        flat = _aligned(tiles * self.sums.row_count, width)
-        sums = flat.reshape(tiles, -1, width) if flat.size else np.empty((tiles, 0, width))
-        if step > 0:
-            padded = np.pad(progress.sums, ((0, 0), (0, tiles * width - count)))
-            sums[:] = padded.reshape(len(padded), tiles, width).swapaxes(0, 1)
-        seen = _aligned(self.kernel.observables * STRIDE, width)
-        arguments = np.array(parameters, dtype=float)
-        # A call is bounded in time, and its table in memory.
-        longest = min(
-            int(0.5 / (tiles * width * self.step_seconds)), 2**19 // (self.sums.direct.shape[1] + 1)
-        )
-        longest = max(1, longest if longest < STRIDE else longest - longest % STRIDE)
+        def tiles_of(state: np.ndarray, sums: np.ndarray | None = None) -> Tiles:
+            return Tiles(self.kernel, parameters, self.sums, state, sums)
 
-        def ahead(origin: np.ndarray) -> Iterator[np.ndarray]:
-            moving, nothing = _aligned(*state.shape), self.sums.tables(-1, 0, STRIDE)
-            moving[: self.given_count], moving[: len(origin)] = state[: self.given_count], origin
-            while True:
-                kernel(1, moving, arguments, *nothing, flat, seen)
-                yield moving[: len(origin)].copy()
-
+        now = Progress(progress.step, progress.state.copy(), progress.sums, progress.values.copy())
+        paused = False
         with np.errstate(all="ignore"):
-            while step < self.iterations:
-                if step == 0 and self.companions:
-                    own = state[: self.variable_count]
-                    state[self.given_count :] = np.vstack(
-                        [c.begin(own, ahead) for c in self.companions]
-                    )
-                stop = self.stops[bisect.bisect_right(self.stops, step)]
-                stop = min(
-                    stop, step + longest, (step // SEGMENT + 1) * SEGMENT, self.sums.next_stop(step)
+            while not paused and (now.step < self.iterations or now.step == 0):
+                if now.step == 0 and not self._is_within_an_iteration(now.state):
+                    self._begin_companions(now.state, tiles_of)
+                    self._reduce(now, None, slice(None))
+                    if not self.iterations:
+                        break
+                # Orbits that have no more to say are left behind, where they cost nothing.
+                running = self._running(now.state, now.step)
+                columns = slice(None) if running.all() else np.flatnonzero(running)
+                tiles = tiles_of(
+                    now.state[:, columns], now.sums[:, columns] if now.step > 0 else None
                 )
-                kernel(
-                    stop - step, state, arguments, *self.sums.tables(step, stop, STRIDE), flat, seen
-                )
-                self.sums.settle(step := stop, sums)
-                if step in self.due or step in self.copies:
-                    self._reduce(
-                        step, state[:, :count], self.sums.totals(step, sums)[:, :count], values
-                    )
-                if pause():
-                    break
-        if step == self.iterations:
-            return Progress(step, np.empty((0, count)), np.empty((0, count)), values)
-        rows = sums.swapaxes(0, 1).reshape(-1, tiles * width)
-        return Progress(step, state[:, :count].copy(), rows[:, :count].copy(), values)
+                paused = self._stint(now, tiles, columns, pause)
+                if now.step < self.iterations:
+                    now.sums = now.sums.copy()
+                    now.state[:, columns], now.sums[:, columns] = tiles.rows()
+        if now.step == self.iterations and not (paused and now.step == 0):
+            now.state = now.sums = np.empty((0, now.values.shape[1]))
+        return now
 
-    def _reduce(self, step: int, state: np.ndarray, sums: np.ndarray, values: np.ndarray) -> None:
+    def _is_within_an_iteration(self, state: np.ndarray) -> bool:
+        return self.beats > 1 and bool(np.nanmax(state[self.rows["beat number"]], initial=0))
+
+    def _running(self, state: np.ndarray, step: int) -> np.ndarray:
+        running = np.ones(state.shape[1], bool)
+        for name in self.lost_for_good:
+            running &= ~np.isnan(state[self.rows[name]]).any(axis=0)
+        if self.settled_by and step >= 0:
+            running &= state[self.rows[self.settled_by]][0] != 0
+        return running
+
+    def _begin_companions(
+        self, state: np.ndarray, tiles_of: Callable[[np.ndarray], "Tiles"]
+    ) -> None:
+        def ahead(changes: Orbits) -> Iterator[Orbits]:
+            tiles = tiles_of(state)
+            for name, values in changes.items():
+                tiles.state[self.rows[name], : tiles.count] = values
+            while True:
+                tiles.run(-self.beats, 0)
+                yield self.named(tiles.state[:, : tiles.count].copy())
+
+        state[self.given_count :] = 0
+        for companion in self.companions:
+            companion.begin(self.named(state), ahead)
+
+    def _stint(
+        self, now: Progress, tiles: "Tiles", columns: slice | np.ndarray, pause: Callable[[], bool]
+    ) -> bool:
+        """Run until the end, k = 0, a pause, or until enough orbits can be left; tell if paused."""
+        worst = (self.kernel.most_operations + self.sums.operations) * operation_seconds()
+        # A call is bounded in time, and its table in memory.
+        allowed = max(1, int(_CALL_SECONDS / worst / tiles.count)) if tiles.count else 2**62
+        most = max(STRIDE, 2**19 // (self.sums.direct.shape[1] + 1))
+        while True:
+            stop = self.stops[bisect.bisect_right(self.stops, now.step)]
+            if tiles.count:
+                # Most orbits that leave do so early, so the first calls are short.
+                length = min(allowed, most, max(4 * STRIDE, 3 * (now.step - self.first)))
+                length -= length % STRIDE if length > STRIDE else 0
+                edges = (now.step // SEGMENT + 1) * SEGMENT, self.sums.next_stop(now.step)
+                stop, began = min(stop, now.step + length, *edges), time.monotonic()
+                if self.beats > 1:
+                    stop = now.step + 1
+                    while tiles.state[self.rows["beat number"]][0, 0] < self.beats - 1:
+                        tiles.run(-1, 0)
+                        if pause():
+                            return True
+                tiles.run(now.step, stop)
+                rate = (stop - now.step) / max(time.monotonic() - began, 1e-6)
+                allowed = max(1, min(4 * allowed, int(_CALL_SECONDS * rate)))
+            now.step = stop
+            if stop and (stop in self.due or stop in self.copies):
+                self._reduce(now, tiles, columns)
+            if (paused := pause()) or stop in (0, self.iterations):
+                return paused
+            if tiles.is_worth_packing(self._running(tiles.state[:, : tiles.count], stop).sum()):
+                return False
+
+    def _reduce(self, now: Progress, tiles: "Tiles | None", columns: slice | np.ndarray) -> None:
+        due, copies = self.due.get(now.step, []), self.copies.get(now.step, [])
+        sums = np.empty((0, now.state.shape[1]))
+        if tiles:
+            now.state[:, columns] = tiles.state[:, : tiles.count]
+            if copies or any(quantity.terms for _, quantity in due):
+                sums = self.sums.totals(now.step, tiles.sums)[:, : tiles.count]
+                if isinstance(columns, np.ndarray):
+                    sums, own = np.full((len(sums), now.state.shape[1]), np.nan), sums
+                    sums[:, columns] = own
+
         def total(term: Term) -> np.ndarray:
             result, row = np.empty(sums.shape[1], complex), self.sums.row_of[term]
             result.real, result.imag = sums[row : row + 2]
             return result
 
-        escaped = ~np.isfinite(state[: self.variable_count]).all(axis=0)
-        for row, quantity in self.due.get(step, ()):
-            rows = quantity.reduce(total, state)
-            values[row : row + len(rows)] = np.where(escaped, np.nan, rows)
+        escaped = ~np.isfinite(now.state[: self.variable_count]).all(axis=0)
+        for row, quantity in due:
+            rows = quantity.reduce(total, self.named(now.state))
+            now.values[row : row + len(rows)] = (
+                rows if quantity.outlives else np.where(escaped, np.nan, rows)
+            )
         sums[:, escaped] = np.nan
-        targets, sources = np.array(self.copies.get(step, ()), int).reshape(-1, 2).T
+        targets, sources = np.array(copies, int).reshape(-1, 2).T
         for part in (0, 1):
-            values[targets + part] = sums[sources + part]
-
-
-def _aligned(rows: int, columns: int) -> np.ndarray:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    memory = np.zeros(rows * columns + 8)
-    offset = -memory.ctypes.data % 64 // 8
-    return memory[offset : offset + rows * columns].reshape(rows, columns)
+            now.values[targets + part] = sums[sources + part]

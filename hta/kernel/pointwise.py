@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hta.formulas.system import System
+from hta.dynamics.step import Step
 from hta.formulas.tree import Formula, names_in
-from hta.kernel.generator import PREAMBLE, indented
+from hta.kernel.emitter import Emitter, indented
 from hta.kernel.lowering import Lowering
+from hta.kernel.program import cost
 
 _SIGNATURE = "void(f8[:, ::1], f8[:, ::1])"
 _TEMPLATE = """
@@ -23,18 +24,15 @@ class Pointwise:
 
     def __init__(self, formulas: Sequence[Formula]) -> None:
         self.names, self.count = sorted(set().union(*map(names_in, formulas))), len(formulas)
-        lowering = Lowering(System({}, {}, {}), self.names, [])
-        results = [value.fma(0.0, value) for value in map(lowering.lower, formulas)]
-        lines = lowering.program.lines(results)
+        lowering, emitter = Lowering(Step({}, tuple(self.names), (), ()), []), Emitter()
+        results = [value.fma(0.0, value).name for value in map(lowering.lower, formulas)]
         body = [
             *(f"x{i} = load(arguments, {i}, tile)" for i in range(len(self.names))),
-            *lines,
-            *(f"store(results, {i}, tile, {value.name})" for i, value in enumerate(results)),
+            *emitter.lines(lowering.program.statements, results),
+            *(f"store(results, {i}, tile, {name})" for i, name in enumerate(results)),
         ]
-        self.source, self.operations = (
-            PREAMBLE + _TEMPLATE.format(body=indented(2, body)),
-            len(lines),
-        )
+        self.source = emitter.module(_TEMPLATE.format(body=indented(2, body)))
+        self.operations = cost(lowering.program.statements)
 
     def __call__(self, values: Mapping[str, np.ndarray | float]) -> np.ndarray:
         from hta.kernel import compiler, lanes

@@ -1,27 +1,91 @@
-"""Straight-line code over lanes, built with Python's operators."""
+"""Operations and loops over lanes, built with Python's operators."""
 
-from dataclasses import dataclass
+import contextlib
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    function: str
+    arguments: tuple[str, ...]  # names, or numbers as text
+
+    @property
+    def reads(self) -> Sequence[str]:
+        return self.arguments
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """While `going` is not zero in some lane, the body gives `names` their `new` values."""
+
+    names: list[str]
+    first: list[str]
+    new: list[str]
+    going: str
+    body: list["Statement"]
+    rounds: float
+    most: float
+
+    @property
+    def reads(self) -> Sequence[str]:
+        return [*self.first, *self.new, *(name for one in self.body for name in one.reads)]
+
+
+Statement = Operation | Repeat
 
 
 class Program:
-    """Assignments in order. An operation that is asked for twice is emitted once."""
+    """Statements in order. An operation that is asked for twice is emitted once."""
 
-    def __init__(self) -> None:
-        self.operations: dict[tuple[str, ...], str] = {}
+    def __init__(self, prefix: str = "t") -> None:
+        self.statements: list[Statement] = []
+        self._known: dict[tuple[str, ...], str] = {}
+        self._names = (f"{prefix}{count}" for count in itertools.count())
 
-    def emit(self, operation: str, *arguments: "Operand") -> "Value":
-        key = (operation, *map(spelling, arguments))
-        return Value(self, self.operations.setdefault(key, f"t{len(self.operations)}"))
+    def fresh(self) -> "Value":
+        return Value(self, next(self._names))
 
-    def lines(self, results: list["Value"]) -> list[str]:
-        """The assignments that `results` need."""
-        needed = {result.name for result in results}
-        lines = []
-        for (operation, *arguments), name in reversed(self.operations.items()):
-            if name in needed:
-                needed.update(arguments)
-                lines.append(f"{name} = {operation}({', '.join(arguments)})")
-        return lines[::-1]
+    def emit(self, function: str, *operands: "Operand") -> "Value":
+        key = (function, *map(spelling, operands))
+        if key not in self._known:
+            self._known[key] = self.fresh().name
+            self.statements.append(Operation(self._known[key], function, key[1:]))
+        return Value(self, self._known[key])
+
+    @contextlib.contextmanager
+    def apart(self) -> Iterator[list[Statement]]:
+        """Gather a loop's body, whose values mean nothing outside it."""
+        outer, self.statements, self._known = (self.statements, self._known), [], dict(self._known)
+        yield self.statements
+        self.statements, self._known = outer
+
+
+def is_name(argument: str) -> bool:
+    return argument[-1].isdigit() and argument[0].isalpha()
+
+
+def needed(statements: Sequence[Statement], results: Sequence[str]) -> list[Statement]:
+    wanted, kept = set(results), []
+    for one in reversed(statements):
+        if not wanted.isdisjoint(one.names if isinstance(one, Repeat) else [one.name]):
+            kept.append(
+                replace(one, body=needed(one.body, one.new)) if isinstance(one, Repeat) else one
+            )
+            wanted.update(kept[-1].reads)
+    return kept[::-1]
+
+
+def cost(statements: Sequence[Statement], worst: bool = False) -> float:
+    """How many operations run."""
+    return sum(
+        (one.most if worst else one.rounds) * cost(one.body)
+        if isinstance(one, Repeat)
+        else {"splat": 0, "divide": 6, "sqrt": 8}.get(one.function, 1)
+        for one in statements
+    )
 
 
 @dataclass(frozen=True)

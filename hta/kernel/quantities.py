@@ -1,12 +1,12 @@
 """What a pass over the orbits can be asked for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
+from hta.dynamics.step import Step
 from hta.formulas.tree import Formula
 
 
@@ -20,44 +20,46 @@ class Term:
 
 
 Sums = Callable[[Term], np.ndarray]
+# The state by name. Each array has one row, and a column for each orbit.
+Orbits = Mapping[str, np.ndarray]
+# Gives the states that would follow, step by step, if some of the present one were changed.
+Ahead = Callable[[Orbits], Iterator[Orbits]]
 
 
-# Gives the states that follow one, step by step.
-Ahead = Callable[[np.ndarray], Iterator[np.ndarray]]
+class Companion:
+    """Further state that each orbit carries for a quantity's sake, from k = 0 on."""
+
+    key: str  # all that decides its values, beyond its names; needed only to be saved
+
+    def extend(self, step: Step) -> Step:
+        raise NotImplementedError
+
+    def begin(self, orbits: Orbits, ahead: Ahead) -> None:
+        """Set its state, in place. It is zero until then."""
 
 
-class Companion(Protocol):
-    """Further numbers that each orbit carries for a quantity's sake. They are set at k = 0."""
+class Quantity:
+    """Numbers for each start, made from running sums and the state once `iterations` are done."""
 
-    @property
-    def names(self) -> Sequence[str]:
-        """What formulas call them. Each has a space, so that it is no user's name."""
-
-    def begin(self, state: np.ndarray, ahead: Ahead) -> np.ndarray: ...
-
-
-class Quantity(Protocol):
-    """Numbers for each start, made from running sums once `iterations` steps are done."""
-
-    @property
-    def iterations(self) -> int: ...
+    iterations: int
+    terms: Sequence[Term] = ()
+    companions: Sequence[Companion] = ()
+    outlives = False  # Otherwise an orbit that has escaped gets NaN.
+    resumes = False  # whether the state and the plain sums of any earlier step are enough to go on
+    settled_by: str | None = None  # Once this state is zero, the orbit has no more to say.
 
     @property
     def rows(self) -> Sequence[str]:
         """A label for each number. It is the key in run files, so it holds all that decides it."""
+        raise NotImplementedError
 
-    @property
-    def terms(self) -> Sequence[Term]: ...
-
-    @property
-    def companions(self) -> Sequence[Companion]: ...
-
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        """One row for each label. The pass then sets the columns of escaped orbits to NaN."""
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        """One row for each label."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class Sum:
+class Sum(Quantity):
     """A harmonic sum. It is kept undivided, so that a later pass can go on with the same bits."""
 
     observable: Formula
@@ -65,38 +67,45 @@ class Sum:
     frequency: int
     iterations: int
     weighting: str
-    companions = ()
 
     @cached_property
     def rows(self) -> list[str]:
         key = f"{self.weighting}|{self.meaning}|{self.frequency:032x}|{self.iterations}"
         return [f"real|{key}", f"imaginary|{key}"]
 
-    @property
-    def terms(self) -> list[Term]:
+    @cached_property
+    def terms(self) -> list[Term]:  # type: ignore[override]
         window = (0, self.iterations) if self.weighting == "smooth" else None
         return [Term(self.observable, self.frequency, window)]
 
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        total = sums(self.terms[0])
-        return np.array([total.real, total.imag])
+    @property
+    def resumes(self) -> bool:  # type: ignore[override]
+        return self.weighting == "uniform"
 
 
 @dataclass(frozen=True)
-class State:
-    """Where the orbits are."""
+class State(Quantity):
+    """Where the orbits are, or what a companion holds."""
 
-    variables: tuple[str, ...]
+    names: tuple[str, ...]
     iterations: int
-    terms = companions = ()
+    key: str = ""
+    outlives: bool = False
+    settled_by: str | None = None
 
     @property
     def rows(self) -> list[str]:
-        return [f"state|{name}|{self.iterations}" for name in self.variables]
+        return [f"state|{name}{self.key}|{self.iterations}" for name in self.names]
 
-    def reduce(self, sums: Sums, state: np.ndarray) -> np.ndarray:
-        return state[: len(self.variables)]
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        return np.vstack([orbits[name] for name in self.names])
 
 
 def rows_of(quantities: Sequence[Quantity]) -> list[str]:
     return [row for quantity in quantities for row in quantity.rows]
+
+
+def settler_of(quantities: Sequence[Quantity]) -> str | None:
+    """The state whose being zero settles all of these."""
+    settlers = {one.settled_by for one in quantities}
+    return settlers.pop() if len(settlers) == 1 else None

@@ -76,19 +76,25 @@ class Chirp:
         grid does not add up over the stretches.
         """
         before, between = self._chirps
-        middle = first + self.bins // 2
-        after = unit_circle(
-            one * middle + self.spacing * j * j // 2 for j, one in enumerate(self.frequencies)
-        )
-        spectrum = _product(np.fft.fft(bins.T * before, self._size), between)
+        after = _afterwards(self, first + self.bins // 2)
+        spectrum = _product(np.fft.fft(np.ascontiguousarray(bins.T) * before, self._size), between)
         wanted = np.fft.ifft(spectrum)[:, self.bins - 1 : self.bins - 1 + len(after)]
         sums = _product(wanted, after).T
         return sums.real, sums.imag
 
 
+@functools.lru_cache(maxsize=8)
+def _afterwards(chirp: Chirp, middle: int) -> np.ndarray:
+    pairs = enumerate(chirp.frequencies)
+    return unit_circle(one * middle + chirp.spacing * j * j // 2 for j, one in pairs)
+
+
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """NumPy's complex product is fused on some CPUs; with a part of b zero, that cannot matter."""
-    return a * b.real + a * (1j * b.imag)
+    result = a * b.real
+    a *= 1j * b.imag
+    result += a
+    return result
 
 
 def spectrum_of(frequencies: tuple[int, ...]) -> Folding | Chirp | None:

@@ -26,7 +26,8 @@ def plot(dataset: xr.Dataset, kind: str = "map", **keys: Any) -> Figure:
         points that the figure shows are computed.
     kind : str
         ``map``, ``phase``, ``scatter``, ``polar``, ``histogram``, ``convergence``, ``regime``,
-        ``period``, ``partition`` or ``share``.
+        ``share``, ``period``, ``partition``, ``lyapunov``, ``rotation``, ``footprint``,
+        ``lifetime`` or ``portrait``.
     **keys
         A figure's other keys, as in a config: ``select``, ``panels``, ``colormap`` and so on.
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from hta.plots.counts import highest
 from hta.plots.field import draw_field, field_axes, is_line, sample
+from hta.plots.scalar import extension
 from hta.plots.style import H, colour_bar, colours
 from hta.plots.view import View
 
@@ -29,13 +30,6 @@ def _norm(
     if low >= high:  # One value, or none.
         low, high = sorted((0, high if shown.any() else 1))
     return Normalize(low, high)
-
-
-def _extension(norm: Normalize, fields: list[xr.DataArray]) -> str:
-    """The ends of the colour bar that some value lies beyond."""
-    below = any((field.values < norm.vmin).any() for field in fields)
-    above = any((field.values > norm.vmax).any() for field in fields)
-    return ("neither", "min", "max", "both")[below + 2 * above]
 
 
 def _values(view: View, data: xr.Dataset) -> tuple[xr.DataArray, bool]:
@@ -78,4 +72,4 @@ def draw(figure: Figure, view: View) -> None:
                     a for a, row in zip(axes, rows, strict=True) if (row == rows[-1]) == group
                 ]
             label = _SIGNED if group and signed else rf"{H} at $\omega = 0$" if apart else H
-            colour_bar(figure, drawn, beside, label, extend=_extension(norm, shown))
+            colour_bar(figure, drawn, beside, label, extend=extension(norm, shown))

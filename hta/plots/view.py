@@ -1,6 +1,7 @@
 """A dataset as one figure sees it: its panels and curves, and their names."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,9 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hta.config.figure import KINDS, lay_out
+from hta.analysis.table import ANALYSES, AVERAGES, CASES, KINDS
+from hta.config.figure import lay_out
 from hta.config.models import FigureModel
-from hta.config.selection import CASES, Contents, names_of
+from hta.config.selection import Contents, names_of
 from hta.errors import ConfigError, shorten
 from hta.formulas.latex import latex, symbol
 from hta.formulas.parser import parse
@@ -31,12 +33,12 @@ class Part:
 
 def _with_cases(dataset: Any) -> xr.Dataset:
     """Undo what selecting single values has done to the dimensions that figures rely on."""
-    if not isinstance(dataset, xr.Dataset) or not {*CASES, "omega", "formula"} <= set(
+    if not isinstance(dataset, xr.Dataset) or not {"frequency", "omega", "iterations"} <= set(
         dataset.coords
     ):
         raise ConfigError("expected a dataset from hta.sweep or from results/datasets")
     for name, beside in zip(CASES, ("formula", "omega", "iterations"), strict=True):
-        if name not in dataset.dims:
+        if name in dataset.coords and name not in dataset.dims:
             values = np.atleast_1d(dataset[beside].values)
             dataset = dataset.expand_dims(name).assign_coords({beside: (name, values)})
     return dataset if _start_dimensions(dataset) else dataset.expand_dims("point", -1)
@@ -57,14 +59,17 @@ def _start_dimensions(dataset: xr.Dataset) -> list[str]:
 def _contents(dataset: xr.Dataset) -> Contents:
     parameters = [name for name in map(str, dataset.dims) if name in _names(dataset, "parameter")]
     numbers = _names(dataset, "parameter") + _names(dataset, "start")
+    starts = _start_dimensions(dataset)
+    cases = dict.fromkeys([*parameters, *(k for k in (*CASES, *dataset.dims) if k in dataset.dims)])
     return Contents(
-        cases={name: dataset[name].values.tolist() for name in [*parameters, *CASES]},
+        swept=parameters,
+        cases={str(name): dataset[name].values.tolist() for name in cases if name not in starts},
         starts={
             name: range(dataset.sizes[name]) if name == "point" else dataset[name].values
-            for name in _start_dimensions(dataset)
+            for name in starts
         },
         constants={name: float(dataset[name]) for name in numbers if not dataset[name].dims},
-        formulas=dataset.formula.values.tolist(),
+        formulas=dataset.formula.values.tolist() if "formula" in dataset.coords else [],
         omegas=dataset.omega.values.tolist(),
         variables={str(name): list(map(str, one.dims)) for name, one in dataset.data_vars.items()},
     )
@@ -113,23 +118,29 @@ class View:
         if dimension == "observable":
             return self.observable(data, "f = ")
         if dimension == "frequency":
-            label = str(data.frequency.item())
-            value = latex(parse(label)) if len(label) <= 16 else number(float(data.omega))
+            typed = str(data.frequency.item())
+            value = latex(parse(typed)) if len(typed) <= 16 else number(float(data.omega))
             return rf"$\omega = {value}$"
+        if dimension == "angle" and dimension not in self.parameters:
+            return f"angle {label(str(data.angle.item()))}"
+        if dimension == "exponent" and dimension not in self.parameters:
+            return rf"$\lambda_{{{data.exponent.item() + 1}}}$"
         return f"${axis_symbol(dimension)} = {number(data[dimension].item())}$"
 
     def observable(self, data: xr.Dataset, prefix: str = "", in_full: bool = False) -> str:
         """The user's label if there is one, or else the formula; `in_full`, both."""
-        label, formula = str(data.observable.item()), str(data.formula.item())
-        own = self.contents.own_label(self.contents.cases["observable"].index(label))
+        typed, formula = str(data.observable.item()), str(data.formula.item())
+        own = self.contents.own_label(self.contents.cases["observable"].index(typed))
         if len(formula) > _LONGEST_FORMULA or (own and not in_full):
-            return _label(shorten(own or formula, 50))
+            return label(shorten(own or formula, 50))
         typeset = latex(parse(formula, names_of(formula)))
-        return f"{_label(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
+        return f"{label(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
 
     def heading(self) -> list[str]:
         """What all panels and curves have in common."""
-        cases = [name for name in CASES if name not in KINDS[self.options.kind].lacks]
+        declared = [AVERAGES, *(analysis.VARIABLES for analysis in ANALYSES.values())]
+        variable = KINDS[self.options.kind].variable
+        cases = next(group[variable].dimensions for group in declared if variable in group)
         return [
             self.observable(self.data, "f = ", True)
             if name == "observable"
@@ -139,7 +150,7 @@ class View:
         ]
 
 
-def _label(text: str) -> str:
+def label(text: str) -> str:
     """A label such as f or g2 is a symbol, and is set in italics; any other stays text."""
     return f"${symbol(text)}$" if re.fullmatch(r"[A-Za-z](_?[0-9]+)?", text) else literal(text)
 
@@ -161,6 +172,13 @@ def _telling_parameters(data: xr.Dataset) -> list[str]:
         for name in names
         if not (name[:-1] in names and data[name].variable.equals(data[name[:-1]].variable))
     ]
+
+
+def thinned(view: View, panel: Part, most: int) -> xr.Dataset:
+    """A panel in memory, with at most about so many starts."""
+    sizes = {name: size for name, size in panel.data.sizes.items() if name in view.contents.starts}
+    step = math.ceil((math.prod(sizes.values()) / max(1, most)) ** (1 / max(1, len(sizes))))
+    return panel.data.isel(dict.fromkeys(sizes, slice(None, None, step))).compute()
 
 
 def axis_symbol(dimension: str) -> str:

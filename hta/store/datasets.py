@@ -15,7 +15,7 @@ from hta.store.atomic import replacing
 from hta.store.catalogue import Places
 from hta.store.runs import NETCDF_LOCK
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.dataset import absent_starts, label
+from hta.sweeps.dataset import escapes, label
 
 
 def write_dataset(path: Path, sweep: Sweep, places: Places) -> tuple[int, int]:
@@ -34,10 +34,9 @@ def write_dataset(path: Path, sweep: Sweep, places: Places) -> tuple[int, int]:
         )
 
     dataset = label(sweep, rows)
-    escaped = dataset.h.isel(iterations=-1).isnull().any(["observable", "frequency"])
     encoding = {name: {"_FillValue": None} for name in map(str, dataset.coords)}
     with NETCDF_LOCK, replacing(path) as draft:
         writing = dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding, compute=False)
-        counts = escaped.data.sum(), absent_starts(sweep).sum()
-        _, lost, absent = dask.compute(writing, *counts, scheduler="synchronous")
-    return int(lost - absent), escaped.size - int(absent)
+        counts = (flags.sum() for flags in escapes(sweep, rows))
+        _, escaped, present = dask.compute(writing, *counts, scheduler="synchronous")
+    return int(escaped), int(present)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hta.config.points import Points
 from hta.config.sweep import Sweep
-from hta.formulas.system import System
+from hta.formulas.system import Interval
 from hta.kernel.legs import Block
 from hta.sweeps.starts import start_values
 
@@ -17,7 +17,7 @@ from hta.sweeps.starts import start_values
 class Batch:
     """Orbit i is that of start i mod n at point i // n, where n is the number of starts."""
 
-    system: System
+    rows: dict[str, Interval | None]  # the state, with the intervals that it wraps into
     points: Points
     names: list[str]
     in_lanes: list[str]  # the parameters that each orbit carries after its state
@@ -25,7 +25,8 @@ class Batch:
 
     @classmethod
     def of(cls, sweep: Sweep, table: np.ndarray) -> "Batch":
-        return cls(sweep.system, sweep.points, sweep.parameters.names, sweep.in_lanes, table)
+        rows = dict.fromkeys(sweep.step.state) | sweep.system.variables
+        return cls(rows, sweep.points, sweep.parameters.names, sweep.in_lanes, table)
 
     @property
     def count(self) -> int:
@@ -51,7 +52,7 @@ class Batch:
 
     def state(self, block: Block) -> np.ndarray:
         """The wrapped starts, and below them the parameters in lanes."""
-        values, rows = self.values(block), self.system.state | dict.fromkeys(self.in_lanes)
+        values, rows = self.values(block), self.rows | dict.fromkeys(self.in_lanes)
         state = np.empty((len(rows), block[1] - block[0]))
         for row, (name, interval) in zip(state, rows.items(), strict=True):
             row[:] = values.get(name, 0)

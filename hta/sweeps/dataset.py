@@ -2,7 +2,6 @@
 
 import functools
 import json
-from collections.abc import Callable
 from typing import Any
 
 import dask.array as da
@@ -11,9 +10,9 @@ import xarray as xr
 from dask.base import tokenize
 from dask.task_spec import Task
 
-from hta.analysis.regime import REGIMES
+from hta.analysis.base import Rows
+from hta.analysis.partition import Signature
 from hta.config.points import Points
-from hta.config.selection import CASES
 from hta.config.sweep import Sweep
 from hta.formulas.parser import parse
 from hta.formulas.tree import names_in, text
@@ -23,49 +22,33 @@ from hta.kernel.pointwise import Pointwise
 from hta.kernel.quantities import rows_of
 from hta.sweeps.batches import Batch
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.parts import partitioned
-from hta.sweeps.request import quantities_of
+from hta.sweeps.request import distinct_quantities, sums_of
 from hta.sweeps.starts import free_values
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
-
-# Gives the rows with these labels, shaped (swept parameters..., row, start).
-Rows = Callable[[list[str]], da.Array]
-
-_ELSEWHERE = "-1 where the orbit does not resonate"
-_VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
-    "h": (CASES, {"long_name": "modulus of the harmonic time average"}),
-    "phase": (CASES, {"long_name": "phase of the harmonic time average", "units": "radian"}),
-    "regime": (
-        CASES[1:],
-        {
-            "long_name": "regime of the orbit",
-            "flag_values": np.arange(len(REGIMES), dtype=np.int8),
-            "flag_meanings": " ".join(REGIMES),
-            "comment": "-1 where the orbit escaped",
-        },
-    ),
-    "period": (
-        CASES[2:],
-        {
-            "long_name": "period of the orbit's set",
-            "comment": "1 for other regular orbits, 0 for chaos, -1 where the orbit escaped",
-        },
-    ),
-    "part": (CASES[1:], {"long_name": "part of the periodic partition", "comment": _ELSEWHERE}),
-    "piece": (CASES[1:], {"long_name": "piece within the part", "comment": _ELSEWHERE}),
-}
 
 
 def escape_message(escaped: int, orbits: int, hint: str) -> str:
     return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN{hint}"
 
 
-def absent_starts(sweep: Sweep) -> da.Array:
-    """Where a formula under `fixed` gives no start, shaped (swept parameters..., start)."""
-    shape = (*sweep.parameters.shape, sweep.points.count)
+def absent_like(sweep: Sweep, rows: da.Array) -> da.Array:
+    """One row, chunked as `rows` are, that says where a formula under `fixed` gives no start."""
+    chunks = (*rows.chunks[:-2], (1,), rows.chunks[-1])
     if not sweep.points.tied:
-        return da.zeros(shape, dtype=bool, chunks=(*shape[:-1], 2**22))
-    return da.isnan(_tied_starts(sweep)).any(axis=-2)
+        return da.zeros(tuple(map(sum, chunks)), dtype=bool, chunks=chunks)
+    return da.isnan(_tied_starts(sweep)).any(axis=-2, keepdims=True).rechunk(chunks)
+
+
+def escapes(sweep: Sweep, rows: Rows) -> tuple[da.Array, da.Array]:
+    """Which orbits had left the finite numbers at the end, and which there are.
+
+    If only their lifetimes are asked for, their leaving is the result and not worth a warning.
+    """
+    quantities = [one for one in distinct_quantities(sweep) if not isinstance(one, Signature)]
+    last = max(quantities, key=lambda one: (not one.outlives, one.iterations))
+    row = rows([last.rows[0]])
+    present = ~absent_like(sweep, row)
+    return da.isnan(row) & present, present
 
 
 def _tied_starts(sweep: Sweep) -> da.Array:
@@ -110,22 +93,21 @@ def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:
 
 def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
     """The lazy dataset of a sweep."""
-    groups = quantities_of(sweep)
-    arrays = _averages(sweep, rows(rows_of(groups["sums"])))
-    for name, kind in (("regime", np.int8), ("period", np.int16)):
-        if name in groups:
-            verdicts = rows(rows_of(groups[name]))
-            arrays[name] = da.where(da.isnan(verdicts), -1, verdicts).astype(kind)
-    if options := sweep.analyses.partition:
-        cases = [partitioned(one, options, rows) for one in groups["partition"]]
-        for index, name in enumerate(("part", "piece")):
-            arrays[name] = da.stack([case[..., index, :] for case in cases], axis=-2).rechunk(
-                {-2: -1}
-            )
+    arrays = _averages(sweep, rows(rows_of(sums_of(sweep)))) if sweep.observables else {}
+    for analysis in sweep.analyses.values():
+        arrays |= analysis.arrays(sweep, rows)
     coordinates = _coordinates(sweep)
     variables = {}
     for name, array in arrays.items():
-        along, attributes = _VARIABLES[name]
+        declared = sweep.variables[name]
+        along, attributes = (
+            declared.dimensions,
+            {"long_name": declared.meaning} | declared.attributes,
+        )
+        if declared.dtype != "float64":
+            array = da.where(da.isnan(array) | absent_like(sweep, array), -1, array).astype(
+                declared.dtype
+            )
         shape = tuple(len(coordinates[case][1]) for case in along)
         array = array.map_blocks(
             functools.partial(_unfold, shape=shape),
@@ -168,6 +150,9 @@ def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
         ),
         "iterations": ("iterations", sweep.iterations, "number of iterations"),
     }
+    found |= {name: (name, *labels) for name, labels in sweep.further_labels.items()}
+    if not sweep.observables:
+        del found["observable"], found["formula"]
     for index, name in enumerate(points.free):
         if points.grid:
             found[name] = (name, points.centres(name), f"start {name}")

@@ -28,7 +28,7 @@ from hta.kernel.processor import slowness_warning
 from hta.kernel.quantities import rows_of
 from hta.sweeps.batches import Batch
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.dataset import absent_starts, escape_message, label
+from hta.sweeps.dataset import escape_message, escapes, label
 from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
 from hta.version import NUMERICS_VERSION
@@ -62,7 +62,8 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
         Iterations to run before k = 0.
     weighting : {"uniform", "smooth"}, optional
     analyses : list or mapping, optional
-        Any of ``regime``, ``period`` and ``partition``.
+        Any of ``regime``, ``period``, ``partition``, ``lyapunov``, ``rotation``, ``lifetime`` and
+        ``orbit``. With one, ``observables`` and ``frequencies`` may be left out.
     block_size : int, optional
         Starts per block. It never affects a value.
 
@@ -101,18 +102,19 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     quantities = distinct_quantities(checked)
     position = {row: index for index, row in enumerate(rows_of(quantities))}
     values = _values(checked, pass_for(checked, quantities), size)
-    if None in checked.system.variables.values() or piecewise_hint(checked.system):
-        last = next(one for one in quantities if one.iterations == checked.iterations[-1])
-        values = _warning_of_escapes(checked, values, position[last.rows[0]])
 
-    def rows(labels: list[str]) -> da.Array:
-        chunks = (*values.chunks[:-2], (len(labels),), values.chunks[-1])
+    def rows_from(source: da.Array, labels: list[str]) -> da.Array:
+        chunks = (*source.chunks[:-2], (len(labels),), source.chunks[-1])
         wanted = np.array([position[row] for row in labels])
         if np.array_equal(wanted, np.arange(len(position))):
-            return values
-        return values.map_blocks(np.take, wanted, axis=-2, chunks=chunks, meta=values._meta)
+            return source
+        return source.map_blocks(np.take, wanted, axis=-2, chunks=chunks, meta=source._meta)
 
-    return label(checked, rows)
+    if None in checked.system.variables.values() or piecewise_hint(checked.system):
+        values = _warning_of_escapes(
+            checked, values, *escapes(checked, functools.partial(rows_from, values))
+        )
+    return label(checked, functools.partial(rows_from, values))
 
 
 def _workers() -> int:
@@ -137,7 +139,7 @@ def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
         count,
         size
         or whole_lines(
-            sweep, legs.block_size(work, work.transient + work.iterations, count, _workers())
+            sweep, legs.block_size(work, work.iterations - work.first, count, _workers())
         ),
     )
     if batch.count / size > limits.LAZY_BLOCKS:
@@ -156,16 +158,14 @@ def _values(sweep: Sweep, work: Pass, size: int | None) -> da.Array:
     return block_array(name, sweep, work.row_count, size, task, {function.key: function})
 
 
-def _warning_of_escapes(sweep: Sweep, values: da.Array, row: int) -> da.Array:
+def _warning_of_escapes(
+    sweep: Sweep, values: da.Array, escaped: da.Array, present: da.Array
+) -> da.Array:
     """The same array, whose computing warns once of how many orbits escaped.
 
     One count makes each chunk wait for all the others, so a large array warns block by block.
     """
     warn = functools.partial(_warn, piecewise_hint(sweep.system))
-    present = ~absent_starts(sweep)[..., None, :].rechunk(
-        (*values.chunks[:-2], 1, values.chunks[-1])
-    )
-    escaped = da.isnan(values[..., row : row + 1, :]) & present
     if values.nbytes > _COUNTED_BYTES:
         warned = da.map_blocks(warn, escaped, present, meta=values._meta)
     else:

@@ -92,10 +92,10 @@ class _Ledger:
         if not left.saved:
             return self.batch.recipe(block)
         progress = replace(left.work.begin(self.batch.state(block)), step=left.first)
-        state, sums = np.split(
-            self.chore.source.read(left.saved, block), [left.work.variable_count]
-        )
-        progress.state[: len(state)], progress.sums[: len(sums)] = state, sums
+        rows, named = self.chore.source.read(left.saved, block), left.work.named(progress.state)
+        for name in left.names:
+            named[name][:], rows = np.split(rows, [len(named[name])])
+        progress.sums[: len(rows)] = rows
         return progress
 
     def save(self, block: Block, progress: Progress) -> None:
@@ -105,7 +105,7 @@ class _Ledger:
     def finished(self, block: Block) -> tuple[int, Block, np.ndarray]:
         check_stopping()
         saved = self.checkpoints.load(block)
-        if saved is None or saved.step != self.chore.left.work.iterations:
+        if saved is None or not self.chore.left.work.is_done(saved):
             folder = self.checkpoints.folder
             raise RunError(f"a checkpoint in {folder} is damaged; run again to redo it")
         return 0, block, saved.values

@@ -84,7 +84,7 @@ class Plan:
             whole = self._remainder(name, frozenset())
             assert whole
             orbits = min(
-                _JOB_ORBITS, max(1024, _JOB_OPERATIONS / whole.steps / whole.work.operations)
+                _JOB_ORBITS, max(1024, _JOB_OPERATIONS / (whole.steps + 1) / whole.work.operations)
             )
             batches = math.ceil(count / max(1, orbits // sweep.points.count))
             spans = cut(0, count, math.ceil(count / batches))

@@ -70,3 +70,18 @@ def test_labels_do_not_depend_on_the_blocks():
     assert whole.part.dims == ("eps", "frequency", "iterations", "y", "x")
     assert whole.part.max() > 0
     assert_same_bits(sweep(**keys, block_size=37).compute(), whole)
+
+
+def test_a_chain_is_kept_from_the_circles_beside_it():
+    keys = {"points": {"grid": {"x": 30, "y": 120}, "within": {"y": [0, 0.45]}}, "frequencies": 0}
+    ds = (
+        sweep(**keys, iterations=30_000, analyses=["partition", "period", "rotation"])
+        .compute()
+        .squeeze()
+    )
+    for part in range(int(ds.part.max()) + 1):
+        assert len(np.unique(ds.period.values[ds.part == part])) == 1
+    # Both have period 1, so only the rotation tells the main island from the circles.
+    turning = abs((ds.rotation.sel(angle="x") + 0.5) % 1 - 0.5) > 1e-3
+    island, circles = (set(ds.part.values[(ds.period == 1) & one]) for one in (~turning, turning))
+    assert island and circles and not island & circles

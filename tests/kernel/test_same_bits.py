@@ -47,7 +47,14 @@ LATER_FUNCTIONS = EVERY_FUNCTION | {
     "points": {"random": 70, "fixed": {"y": "asinh(x)"}},
     "observables": "w",
     "transient": 45,
-    "analyses": "partition",
+    "analyses": {
+        "partition": {},
+        "regime": {"by": "lyapunov"},
+        "lyapunov": {"count": 2},
+        "rotation": {"angles": "atan2(y, x)"},
+        "lifetime": {"until": "x < 1e-3"},
+        "orbit": {"length": 3},
+    },
 }
 HASWELL = "+avx,+avx2,+fma,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+cx16,+xsave"
 
@@ -57,7 +64,7 @@ def raw_sums(keys, seconds=float("inf")):
     work = pass_for(checked, distinct_quantities(checked))
     batch = Batch.of(checked, checked.parameters.table(range(1)))
     parameters, progress = batch.shared, batch.recipe((0, batch.count))
-    while getattr(progress, "step", 0) < work.iterations:
+    while callable(progress) or not work.is_done(progress):
         progress = pickle.loads(pickle.dumps(run_leg(work, parameters, progress, seconds)))
     return progress.values
 

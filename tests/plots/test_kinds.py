@@ -211,3 +211,40 @@ def test_masked_cells_are_blank(analysed, kind):
 
 def test_a_label_of_one_letter_is_a_symbol():
     assert "$f$ = $x$" in hta.plot(sweep(observables={"f": "x"})).get_suptitle()
+
+
+@pytest.fixture(scope="module")
+def measured():
+    analyses = {
+        "lyapunov": {"count": 2},
+        "rotation": {},
+        "lifetime": {"until": "x < 0.01"},
+        "orbit": {"length": 9},
+    }
+    return sweep(observables=[], iterations=300, analyses=analyses).compute().squeeze()
+
+
+@pytest.mark.parametrize(
+    ("keys", "variable"),
+    [
+        ({"kind": "lyapunov", "select": {"exponent": 1}}, lambda ds: ds.lyapunov[1]),
+        ({"kind": "rotation", "select": {"angle": "y"}}, lambda ds: ds.rotation[1]),
+        ({"kind": "rotation", "drift": True, "scale": "linear"}, lambda ds: ds.rotation_drift[0]),
+        ({"kind": "lifetime", "scale": "linear"}, lambda ds: ds.lifetime),
+    ],
+)
+def test_fields_of_analyses(measured, keys, variable):
+    (image,) = hta.plot(measured, **keys).axes[0].images
+    np.testing.assert_array_equal(image.get_array(), variable(measured))
+
+
+def test_a_portrait_and_a_footprint_have_every_point(measured):
+    lines = hta.plot(measured, kind="portrait", select={"variable": ["y", "x"]}).axes[0].lines
+    dots = hta.plot(measured, kind="footprint").axes[0].collections[0].get_offsets()
+    for drawn, values in [
+        (np.vstack([one.get_xydata() for one in lines]), measured.orbit[::-1]),
+        (dots, measured.rotation),
+    ]:
+        assert sorted(drawn.tolist()) == sorted(values.values.reshape(2, -1).T.tolist())
+    with pytest.raises(hta.ConfigError, match="needs observables"):
+        hta.plot(measured)

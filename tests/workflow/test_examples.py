@@ -11,7 +11,14 @@ from tests.studies import ROOT, Folder, assert_same_bits
 EXAMPLES = sorted((ROOT / "workflow/examples").glob("*.yaml"))
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(p, marks=[pytest.mark.slow] * (p.stem not in ("analyses", "aperture")))
+        for p in EXAMPLES
+    ],
+    ids=lambda path: path.stem,
+)
 def test_example(tmp_path, path):
     text = re.sub(r"iterations: \d{5}", "iterations: 2000", path.read_text("utf-8"))
     study = Folder(
@@ -24,7 +31,7 @@ def test_example(tmp_path, path):
     assert {path.stem for path in study.results.glob("figures/*.pdf")} == set(checked.figures)
     assert not (study.results / "claims.md").exists()
     name, first = next(iter(checked.sweeps.items()))
-    assert study.dataset(name).h.max() > 0.1
+    assert next(iter(study.dataset(name).values())).max() > 0.1
     if path.stem == "analyses":
         assert_same_bits(study.dataset(name), hta.sweep(**first.describe()).compute())
 

@@ -1,6 +1,6 @@
 """The partition as a Dask graph: unlike any other value, a start's part depends on all starts."""
 
-from collections.abc import Callable
+import itertools
 from typing import Any
 
 import dask.array as da
@@ -9,28 +9,47 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
-from hta.analysis.partition import Partition, Signature
-from hta.config.models import PartitionModel
-from hta.kernel.quantities import Quantity
+from hta.analysis.base import Rows
+from hta.analysis.clustering import Clustering
+
+_LOCKED = 1e-7  # how near a rotation times the period must be to a whole number
+
+
+def stacked(cases: list[da.Array], row: int) -> da.Array:
+    return da.stack([case[..., row, :] for case in cases], axis=-2).rechunk({-2: -1})
+
+
+def _with_class(rows: np.ndarray, count: int) -> np.ndarray:
+    """The first `count` rows, a period and its rotations, as one whole number."""
+    period = found = rows[..., :1, :]
+    for index in range(1, count):
+        turns = rows[..., index : index + 1, :] * period
+        locked = np.abs(turns - np.rint(turns)) < _LOCKED
+        own = np.where(locked, np.rint(turns) % np.maximum(period, 1) + 1, 0)
+        found = (found * 2053 + own) % (2**31 - 1)
+    return np.concatenate([found, rows[..., count:, :]], axis=-2)
 
 
 def partitioned(
-    signature: Quantity, options: PartitionModel, rows: Callable[[list[str]], da.Array]
+    partition: Clustering, classes: list[str], signature: list[str], real: int, rows: Rows
 ) -> da.Array:
     """Two rows, part and piece, clustered for each parameter point on its own."""
-    assert isinstance(signature, Signature)
-    partition = Partition(signature.frequency, options)
+    scale = _extent(rows(signature[: 2 * real]), real) if real else None
+
+    def read() -> da.Array:
+        given = rows([*classes, *signature])
+        chunks = (*given.chunks[:-2], (1 + len(signature),), given.chunks[-1])
+        given = given.map_blocks(_with_class, len(classes), chunks=chunks, meta=given._meta)
+        return _in_common_units(given, *scale, real) if scale else given
+
     # Two readings, so that rows on disk need not stay in memory until the clusters are known.
-    first, second = rows(signature.rows), rows(signature.rows)
-    if count := len(signature.real):
-        low, extent = _extent(rows(signature.rows[: 2 * count]), count)
-        first, second = (_in_common_units(one, low, extent, count) for one in (first, second))
+    first, second = read(), read()
     chunks = (*first.chunks[:-2], (2,), first.chunks[-1])
     if first.numblocks[-1] == 1:
         return first.map_blocks(
             _of_whole_points, partition, chunks=chunks, meta=np.empty((0,) * first.ndim, np.int32)
         )
-    name = "parts-" + tokenize(first.name, options.model_dump())
+    name = "parts-" + tokenize(first.name, partition)
     graph: dict[Any, Task] = {}
     for point in np.ndindex(first.shape[:-2]):
         blocks = [(*point, 0, index) for index in range(first.numblocks[-1])]
@@ -56,19 +75,17 @@ def _extent(rows: da.Array, count: int) -> tuple[da.Array, da.Array]:
 
 
 def _in_common_units(rows: da.Array, low: da.Array, extent: da.Array, count: int) -> da.Array:
-    centre, spread, rest = (
-        rows[..., a:b, :] for a, b in ((0, count), (count, 2 * count), (2 * count, None))
-    )
-    return da.concatenate([(centre - low) / extent, spread / extent, rest], axis=-2).rechunk(
-        {-2: -1}
-    )
+    edges = [0, 1, 1 + count, 1 + 2 * count, None]
+    kind, centre, spread, rest = (rows[..., a:b, :] for a, b in itertools.pairwise(edges))
+    scaled = [kind, (centre - low) / extent, spread / extent, rest]
+    return da.concatenate(scaled, axis=-2).rechunk({-2: -1})
 
 
-def _of_whole_points(signatures: np.ndarray, partition: Partition) -> np.ndarray:
+def _of_whole_points(signatures: np.ndarray, partition: Clustering) -> np.ndarray:
     points = signatures.reshape(-1, *signatures.shape[-2:])
     parts = [partition.assign(one, partition.fit(partition.occupy(one))) for one in points]
     return np.reshape(parts, (*signatures.shape[:-2], 2, -1))
 
 
-def _assign(partition: Partition, signatures: np.ndarray, fitted: Any) -> np.ndarray:
+def _assign(partition: Clustering, signatures: np.ndarray, fitted: Any) -> np.ndarray:
     return partition.assign(signatures, fitted).reshape(*signatures.shape[:-2], 2, -1)

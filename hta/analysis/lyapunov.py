@@ -1,0 +1,119 @@
+"""Lyapunov exponents, from tangent vectors that are derived from the system's own formulas."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from hta.analysis.base import Analysis, Kind, Variable
+from hta.config.fields import as_whole
+from hta.dynamics.step import Step
+from hta.dynamics.tangents import growth, square, tangent, with_tangents
+from hta.errors import ConfigError, Problem
+from hta.formulas.algebra import formula
+from hta.kernel.pointwise import Pointwise
+from hta.kernel.quantities import Ahead, Companion, Orbits, Quantity, Sums
+
+if TYPE_CHECKING:
+    from hta.config.sweep import Sweep
+
+_MOST = 32  # The code that keeps them orthogonal grows as the square of this.
+_Count = Annotated[
+    int | str,
+    BeforeValidator(lambda value: "all" if str(value).lower() == "all" else as_whole(value)),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+
+
+@dataclass(frozen=True)
+class Tangents(Companion):
+    count: int
+    position: tuple[str, ...]
+    clock: str | None
+    key = ""
+
+    @classmethod
+    def of(cls, sweep: "Sweep") -> "Tangents":
+        """One set serves all of a sweep's analyses."""
+        asked = sweep.analyses.get("lyapunov")
+        count = asked.number(sweep) if isinstance(asked, Lyapunov) else 1
+        return cls(count, sweep.step.position, sweep.step.clock)
+
+    def extend(self, step: Step) -> Step:
+        return with_tangents(step, self.count).extended(["clock at k = 0"] * bool(self.clock))
+
+    def begin(self, orbits: Orbits, ahead: Ahead) -> None:
+        size = len(orbits[self.position[0]])
+        for j, vector in enumerate(_directions(self.count, size * len(self.position))):
+            for name, part in zip(self.position, vector.reshape(-1, size, 1), strict=True):
+                orbits[tangent(j, name)][:] = part
+            orbits[square(j)][:] = 1
+        if self.clock:
+            orbits["clock at k = 0"][:] = orbits[self.clock]
+
+
+@functools.lru_cache(maxsize=8)
+def _directions(count: int, size: int) -> np.ndarray:
+    """Orthonormal, in no special direction, and the same on every machine."""
+    vectors = (np.random.PCG64(0).random_raw((count, size)) >> np.uint64(11)) * 2.0**-53 - 0.4
+    for j, vector in enumerate(vectors):
+        for earlier in vectors[:j]:
+            vector -= math.fsum(vector * earlier) * earlier
+        vector /= math.sqrt(math.fsum(vector * vector))
+    return vectors
+
+
+@functools.cache
+def _rate() -> Pointwise:
+    return Pointwise([formula("(g*log(2) + log(s)/2)/t", g="g", s="s", t="t")])
+
+
+@dataclass(frozen=True)
+class Exponent(Quantity):
+    tangents: Tangents
+    index: int
+    iterations: int
+    resumes = True
+
+    @property
+    def companions(self) -> list[Companion]:  # type: ignore[override]
+        return [self.tangents]
+
+    @property
+    def rows(self) -> list[str]:
+        return [f"lyapunov|{self.index}|{self.iterations}"]
+
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        clock, left = self.tangents.clock, orbits[square(self.index)]
+        time = orbits[clock] - orbits["clock at k = 0"] if clock else self.iterations
+        (rate,) = _rate()({"g": orbits[growth(self.index)], "s": left, "t": time})
+        return np.where(left == 0, -np.inf, rate)
+
+
+class Lyapunov(Analysis):
+    """Lyapunov exponents, the largest first."""
+
+    count: _Count = Field(1, description="How many, or `all`.")
+
+    VARIABLES: ClassVar = {"lyapunov": Variable(("iterations", "exponent"), "Lyapunov exponent")}
+    KINDS: ClassVar = {"lyapunov": Kind("lyapunov", ("axes", "colormap", "scale", "limits"))}
+
+    def number(self, sweep: "Sweep") -> int:
+        return sweep.dimension if self.count == "all" else int(self.count)
+
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        if self.number(sweep) > min(sweep.dimension, _MOST):
+            cause = f"the system has {sweep.dimension:,} exponent(s), and the limit is {_MOST}"
+            raise ConfigError(Problem(cause, ("count",)))
+        return self
+
+    def labels(self, sweep: "Sweep") -> dict[str, tuple[Sequence[Any], str]]:
+        return {"exponent": (list(range(self.number(sweep))), "rank of the exponent")}
+
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        tangents = Tangents.of(sweep)
+        return [Exponent(tangents, j, t) for t in sweep.iterations for j in range(tangents.count)]

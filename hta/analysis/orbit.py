@@ -1,0 +1,50 @@
+"""The first points of each orbit, for a phase portrait."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import Field
+
+from hta import limits
+from hta.analysis.base import Analysis, Kind, Rows, Variable
+from hta.config.fields import Count
+from hta.errors import ConfigError
+from hta.kernel.quantities import Quantity, State
+
+if TYPE_CHECKING:
+    import dask.array as da
+
+    from hta.config.sweep import Sweep
+
+
+class Orbit(Analysis):
+    """The first points of each orbit, from k = 0."""
+
+    length: Count = Field(1000, description="How many.", le=limits.ORBIT_LENGTH)
+
+    VARIABLES: ClassVar = {"orbit": Variable(("variable", "k"), "point of the orbit")}
+    KINDS: ClassVar = {"portrait": Kind("orbit", (), along=("variable", "k"), pair=True)}
+
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        orbits = sweep.parameters.count * sweep.points.count
+        if (values := orbits * self.length * sweep.dimension) > limits.ORBIT_VALUES:
+            raise ConfigError(
+                f"{orbits:,} orbits of {self.length:,} points would take {8e-9 * values:,.1f} GB, "
+                f"past the limit of {8e-9 * limits.ORBIT_VALUES:g} GB. A portrait needs only some "
+                "hundred starts: give it a sweep of its own, or a smaller length"
+            )
+        return self
+
+    def labels(self, sweep: "Sweep") -> dict[str, tuple[Sequence[Any], str]]:
+        return {
+            "variable": (list(sweep.system.variables), "variable"),
+            "k": (range(self.length), "number of the iteration"),
+        }
+
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        names = tuple(sweep.system.variables)
+        return [State(names, k, " in the orbit") for k in range(self.length)]
+
+    def arrays(self, sweep: "Sweep", rows: Rows) -> dict[str, "da.Array"]:
+        by_variable = zip(*(one.rows for one in self.quantities(sweep)), strict=True)
+        return {"orbit": rows([label for labels in by_variable for label in labels])}

@@ -1,0 +1,170 @@
+"""Rotation numbers and frequency maps (Laskar, Physica D 67, 257, 1993).
+
+An angle's advance per step is averaged with smooth weights, which on a regular orbit converges
+faster than any power of T (Das et al., EPL 114, 40005, 2016).
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from hta.analysis.base import Analysis, Kind, Variable
+from hta.analysis.halves import check_length
+from hta.config.fields import Text, as_list, as_text
+from hta.dynamics.step import Assign, Step
+from hta.errors import ConfigError, Problems
+from hta.formulas.algebra import formula
+from hta.formulas.tree import Formula, Name, text
+from hta.kernel.factors import smooth_total
+from hta.kernel.quantities import Ahead, Companion, Orbits, Quantity, Sums, Term
+
+if TYPE_CHECKING:
+    from hta.config.sweep import Sweep
+
+_SURVEY_STEPS = 128
+_BINS = 32
+
+
+@dataclass(frozen=True)
+class Advance(Companion):
+    """An angle's advance in turns, where it is known only up to whole ones.
+
+    Each orbit gets its own branch cut, in the widest gap among its first advances.
+    """
+
+    key: str
+    turns: Formula
+
+    @property
+    def torn(self) -> str:
+        return f"last advance of {self.key}"
+
+    @property
+    def centre(self) -> str:
+        return f"usual advance of {self.key}"
+
+    @property
+    def mended(self) -> Formula:
+        return formula("a - round(a - c)", a=self.torn + "'", c=self.centre)
+
+    def extend(self, step: Step) -> Step:
+        return step.extended([self.torn, self.centre], Assign(self.torn + "'", self.turns))
+
+    def begin(self, orbits: Orbits, ahead: Ahead) -> None:
+        seen, lowest = np.zeros(orbits[self.torn].shape, np.uint64), orbits[self.torn] + np.inf
+        for state in itertools.islice(ahead({}), _SURVEY_STEPS):
+            bins = np.floor(state[self.torn] * _BINS).astype(np.int64) % _BINS
+            seen |= np.uint64(1) << bins.astype(np.uint64)
+            np.fmin(lowest, state[self.torn], out=lowest)
+        empty = widest = cut = np.zeros(seen.shape)
+        for index in range(2 * _BINS):
+            empty = np.where(seen >> np.uint64(index % _BINS) & np.uint64(1), 0, empty + 1)
+            cut, widest = (
+                np.where(empty > widest, index + 1 - empty / 2, cut),
+                np.maximum(empty, widest),
+            )
+        centre = cut / _BINS + 0.5
+        orbits[self.centre][:] = centre - np.ceil(centre - lowest - 0.5)
+
+
+@dataclass(frozen=True)
+class Turning(Quantity):
+    key: str
+    advance: Formula  # in turns
+    iterations: int
+    companions: tuple[Companion, ...] = ()
+    reduced: bool = False  # into [0, 1)
+
+    @property
+    def rows(self) -> list[str]:
+        return [f"{name}|{self.key}|{self.iterations}" for name in ("rotation", "drift")]
+
+    @property
+    def terms(self) -> list[Term]:  # type: ignore[override]
+        middle, end = self.iterations // 2, self.iterations
+        return [Term(self.advance, 0, window) for window in ((0, end), (0, middle), (middle, end))]
+
+    def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
+        lengths = self.iterations, self.iterations // 2, self.iterations - self.iterations // 2
+        whole, first, second = (
+            sums(term).real / smooth_total(length)
+            for term, length in zip(self.terms, lengths, strict=True)
+        )
+        drift = np.abs(first - second)
+        if self.reduced:  # What is a whole turn within its own error is 0, and not 0.999….
+            whole = whole - np.floor(whole)
+            whole = np.where(1 - whole <= np.minimum(drift, 1e-6) + 1e-13, 0, whole)
+        return np.array([whole, drift])
+
+
+def _labelled(value: Any) -> Any:
+    return value if isinstance(value, dict) else {as_text(one): one for one in as_list(value)}
+
+
+class Rotation(Analysis):
+    """Rotation numbers in turns, and how far they drift between an orbit's halves."""
+
+    angles: Annotated[dict[Text, Text], BeforeValidator(_labelled)] | None = Field(
+        None, description="Labels with formulas in radians; by default each variable that wraps."
+    )
+
+    VARIABLES: ClassVar = {
+        "rotation": Variable(("iterations", "angle"), "mean advance in turns"),
+        "rotation_drift": Variable(("iterations", "angle"), "change of it between the halves"),
+    }
+    KINDS: ClassVar = {
+        "rotation": Kind(
+            "rotation", ("axes", "colormap", "scale", "limits", "drift"), ("rotation_drift",)
+        ),
+        "footprint": Kind(
+            "rotation", ("colormap", "limits"), ("rotation_drift",), ("angle",), pair=True
+        ),
+    }
+
+    def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        check_length(sweep)
+        if not (self.angles or any(sweep.system.variables.values())):
+            raise ConfigError("no variable wraps, so give an angle, as in angles: {a: atan2(y, x)}")
+        problems, angles = Problems(), {}
+        for label, source in (self.angles or {}).items():
+            with problems.at("angles", label):
+                angles[label] = text(angle := sweep.system.read(source, notes))
+                sweep.system.now_and_next(angle)
+                if any("'" in name for name in sweep.system.reads(angle)):
+                    raise ConfigError("an angle cannot read a new value, even through a helper")
+        problems.check()
+        return self.model_copy(update={"angles": angles or None})
+
+    def formulas(self) -> list[str]:
+        return list((self.angles or {}).values())
+
+    def _angles(self, sweep: "Sweep") -> list[str]:
+        return list(self.angles or (k for k, wraps in sweep.system.variables.items() if wraps))
+
+    def labels(self, sweep: "Sweep") -> dict[str, tuple[Sequence[Any], str]]:
+        return {"angle": (self._angles(sweep), "angle")}
+
+    def quantities(self, sweep: "Sweep") -> list[Quantity]:
+        angles = self._angles(sweep)
+        return [self._turning(sweep, angle, t) for t in sweep.iterations for angle in angles]
+
+    def _turning(self, sweep: "Sweep", label: str, iterations: int) -> Turning:
+        system, unit = sweep.system, sweep.step.time_per_sample
+        if self.angles:
+            angle = system.read(self.angles[label])
+            key, (old, new) = f"angle {system.meaning(angle)}", system.now_and_next(angle)
+            turns = formula("(b - a)*(1/(2*pi))", a=old, b=new)
+            if unit:  # Samples of a flow are close, so the shorter way round is the one taken.
+                return Turning(key, formula("(a - round(a))/h", a=turns, h=unit), iterations)
+        else:
+            low, high = system.variables[label] or (0, 0)
+            key = f"variable {label}"
+            turns = formula("a/l", a=Name(f"advance of {label}"), l=high - low)
+            if label in sweep.step.lifted:
+                return Turning(key, formula("a/h", a=turns, h=unit or 1), iterations)
+        advance = Advance(key, turns)
+        return Turning(key, advance.mended, iterations, (advance,), reduced=bool(self.angles))

@@ -1,0 +1,34 @@
+"""The analyses, and the variables and figures that every sweep has."""
+
+from hta.analysis.base import Analysis, Kind, Variable
+from hta.analysis.lifetime import Lifetime
+from hta.analysis.lyapunov import Lyapunov
+from hta.analysis.orbit import Orbit
+from hta.analysis.partition import Partition
+from hta.analysis.period import Period
+from hta.analysis.regime import Regime
+from hta.analysis.rotation import Rotation
+
+ANALYSES: dict[str, type[Analysis]] = {
+    "regime": Regime,
+    "period": Period,
+    "partition": Partition,
+    "lyapunov": Lyapunov,
+    "rotation": Rotation,
+    "lifetime": Lifetime,
+    "orbit": Orbit,
+}
+
+CASES = ("observable", "frequency", "iterations")
+AVERAGES = {
+    "h": Variable(CASES, "modulus of the harmonic time average"),
+    "phase": Variable(CASES, "phase of the harmonic time average", attributes={"units": "radian"}),
+}
+KINDS = {
+    "map": Kind("h", ("axes", "colormap", "scale", "limits"), ("phase",)),
+    "phase": Kind("phase", ("axes", "colormap")),
+    "scatter": Kind("h", ("colormap", "scale", "limits"), along=("observable",), pair=True),
+    "polar": Kind("h", ("colormap", "limits"), ("phase",)),
+    "histogram": Kind("h", ("curves", "labels", "scale", "limits", "bins", "annotations")),
+    "convergence": Kind("h", ("curves", "labels", "limits", "guides"), along=("iterations",)),
+} | {name: kind for analysis in ANALYSES.values() for name, kind in analysis.KINDS.items()}

@@ -1,0 +1,56 @@
+"""Those of a block's orbits that are still running, laid out as the kernel wants them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hta.kernel import compiler
+from hta.kernel.generator import SIGNATURE, STRIDE, Kernel
+from hta.kernel.lanes import WIDTH
+from hta.kernel.sums import RunningSums
+
+
+class Tiles:
+    """`state` is shaped (row, orbit) and `sums` (tile, row, lane), both padded to whole tiles."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        parameters: Sequence[float],
+        layout: RunningSums,
+        state: np.ndarray,
+        sums: np.ndarray | None,
+    ) -> None:
+        self.call, self.layout = compiler.compiled(kernel.source, SIGNATURE), layout
+        self.parameters, self.count = np.array(parameters, float), state.shape[1]
+        self.tiles = math.ceil(self.count / WIDTH)
+        self.state = _aligned(len(state), self.tiles * WIDTH)
+        self.state[:, : self.count], self.state[:, self.count :] = state, state[:, :1]
+        self.flat = _aligned(self.tiles * layout.row_count, WIDTH)
+        self.sums = self.flat.reshape(self.tiles, layout.row_count, WIDTH)
+        if sums is not None:
+            padded = np.pad(sums, ((0, 0), (0, self.tiles * WIDTH - self.count)))
+            self.sums[:] = padded.reshape(len(sums), self.tiles, WIDTH).swapaxes(0, 1)
+        self.seen = _aligned(kernel.observables * STRIDE, WIDTH)
+
+    def run(self, first: int, last: int) -> None:
+        """Steps before 0 add to no sum."""
+        tables = self.layout.tables(first, last, STRIDE)
+        self.call(last - first, self.state, self.parameters, *tables, self.flat, self.seen)
+        self.layout.settle(last, self.sums)
+
+    def rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """The state and the sums, each with a column for each orbit."""
+        sums = self.sums.swapaxes(0, 1).reshape(self.layout.row_count, self.tiles * WIDTH)
+        return self.state[:, : self.count], sums[:, : self.count]
+
+    def is_worth_packing(self, running: int) -> bool:
+        return math.ceil(running / WIDTH) <= 0.8 * self.tiles and self.tiles > 0
+
+
+def _aligned(rows: int, columns: int) -> np.ndarray:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    memory = np.zeros(rows * columns + 8)
+    offset = -memory.ctypes.data % 64 // 8
+    return memory[offset : offset + rows * columns].reshape(rows, columns)

@@ -1,0 +1,58 @@
+"""Draw an analysis's numbers over the starts, with one colour bar."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
+from matplotlib.figure import Figure
+
+from hta.plots.field import draw_field, field_axes
+from hta.plots.style import colour_bar, colours
+from hta.plots.view import View
+
+_TAIL = 0.002  # the share of values that may lie beyond each end of a scale
+
+
+def norm_of(view: View, fields: Sequence[xr.DataArray], log: bool, floor: float = 0) -> Normalize:
+    """`floor` is where rounding begins, below which a log scale would show only noise."""
+    values = np.concatenate([field.values.ravel() for field in fields])
+    values = values[np.isfinite(values) & ((values > 0) | (not log))]
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL]) if values.size else (1, 1)
+    if log:
+        low = max(low, floor)
+        return LogNorm(*(view.options.limits or (low, max(high, 10 * low))))
+    return Normalize(*(view.options.limits or (low, high if high > low else low + 1)))
+
+
+def extension(norm: Normalize, fields: Sequence[xr.DataArray]) -> str:
+    """The ends of the colour bar that some value lies beyond."""
+    below = any((field.values < norm.vmin).any() for field in fields)
+    above = any((field.values > norm.vmax).any() for field in fields)
+    return ("neither", "min", "max", "both")[below + 2 * above]
+
+
+def draw_scalar(
+    figure: Figure,
+    view: View,
+    fields: Sequence[xr.DataArray],
+    label: str,
+    colormap: str,
+    log: bool = False,
+    floor: float = 0,
+    signed: bool = False,
+) -> None:
+    """`signed` values get a diverging scale if both signs matter."""
+    log = view.options.scale == "log" if view.options.scale else log
+    axes, norm = field_axes(figure, view, label, beside=0.9), norm_of(view, fields, log, floor)
+    low, high = float(norm.vmin or 0), float(norm.vmax or 0)
+    if signed and min(-low, high) > 0.05 * (high - low):
+        norm, colormap = TwoSlopeNorm(0, low, high), "RdBu_r"
+    for axis, field in zip(axes, fields, strict=True):
+        # Zeros on a log scale and −∞ belong at its end, not among the escaped orbits.
+        shown = field.clip(min=low) if log else field.where(field != -np.inf, low)
+        drawn = draw_field(
+            axis, view, shown, colours(view.options.colormap or colormap), norm, True
+        )
+    if drawn:
+        colour_bar(figure, drawn, axes, label, extend=extension(norm, fields))
