@@ -9,7 +9,7 @@ import numpy as np
 import hta
 from benchmarks import peak, peers
 from benchmarks.timing import best_times, print_table, processor, timed
-from hta.config.sweep import build_sweep
+from hta.config.sweep_keys import build_sweep
 from hta.sweeps.request import distinct_quantities, pass_for
 from tests.dynamics import is_chaotic
 from tests.reference import FROESCHLE_OBSERVABLE

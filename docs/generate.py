@@ -18,6 +18,7 @@ SECTIONS = {
     "`systems.<name>`": models.SystemModel,
     "`sweeps.<name>`": models.SweepModel,
     "A range": models.RangeModel,
+    "`sample`": models.SampleModel,
     "`points`": models.PointsModel,
     **{f"`analyses.{name}`": analysis for name, analysis in ANALYSES.items()},
     "`figures.<name>`": models.FigureModel,
@@ -40,6 +41,7 @@ LIMITS = {
     "iterations": limits.ITERATIONS,
     "points of an `orbit`": limits.ORBIT_LENGTH,
     "values of `orbit` in a sweep": limits.ORBIT_VALUES,
+    "steps of one return to a section": limits.RETURN_STEPS,
     "panels of a figure": limits.PANELS,
 }
 

@@ -144,7 +144,7 @@ def check(config: Config = DEFAULT, preview: Preview = False, cores: Cores = Non
         from hta.workflow.launch import available_cores
 
         typer.echo("\n".join([*readings(plan.study), *summary(plan, cores or available_cores())]))
-        for warning in warnings(plan.study):
+        for warning in warnings(plan.study, plan.study.sweeps):
             typer.echo(warning, err=True)
 
 

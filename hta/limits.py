@@ -15,4 +15,5 @@ CSV_BYTES = 200_000_000
 ITERATIONS = 10**15
 ORBIT_LENGTH = 100_000
 ORBIT_VALUES = 500_000_000
+RETURN_STEPS = 2_000_000  # to a section, which cannot pause on the way
 PANELS = 100

@@ -19,7 +19,6 @@ from hta.analysis.regime import RESONATING, RegimeAt
 from hta.config.fields import Count, Number
 from hta.errors import ConfigError
 from hta.formulas.tree import Call, Formula, Name
-from hta.kernel.factors import fixed_point
 from hta.kernel.quantities import Orbits, Quantity, Sums, Term
 
 if TYPE_CHECKING:
@@ -99,9 +98,7 @@ class Partition(Analysis):
 
     def _signatures(self, sweep: "Sweep") -> list[Signature]:
         halves = Halves.of(sweep)
-        return [
-            Signature(one, fixed_point(f)) for f in sweep.frequencies.values() for one in halves
-        ]
+        return [Signature(one, turn) for turn in sweep.turns for one in halves]
 
     def quantities(self, sweep: "Sweep") -> list[Quantity]:
         return [*self._signatures(sweep), *sweep.analyses.get("period", Period()).quantities(sweep)]

@@ -9,7 +9,6 @@ from pydantic import Field
 from hta.analysis.base import Analysis, Kind, Variable
 from hta.analysis.halves import DIGITS, Halves, Verdict, check_length
 from hta.config.fields import Number, choice
-from hta.kernel.factors import fixed_point
 from hta.kernel.quantities import Orbits, Quantity, Sums, Term
 
 if TYPE_CHECKING:
@@ -71,4 +70,4 @@ class Regime(Analysis):
 
     def quantities(self, sweep: "Sweep") -> list[Quantity]:
         halves = Halves.of(sweep)
-        return [RegimeAt(one, fixed_point(f)) for f in sweep.frequencies.values() for one in halves]
+        return [RegimeAt(one, turn) for turn in sweep.turns for one in halves]

@@ -111,7 +111,6 @@ _PAIR = {"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 2}
 Text = Annotated[str, BeforeValidator(as_text), WithJsonSchema(_SCALAR)]
 Number = Annotated[float, BeforeValidator(as_number), WithJsonSchema(_SCALAR)]
 Count = Annotated[int, BeforeValidator(as_whole), WithJsonSchema(_SCALAR)]
-Whole = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0)), WithJsonSchema(_SCALAR)]
 Seed = Annotated[int, BeforeValidator(lambda v: as_whole(v, 0, 2**128)), WithJsonSchema(_SCALAR)]
 Window = Annotated[tuple[float, float], BeforeValidator(_as_interval), WithJsonSchema(_PAIR)]
 Domain = Annotated[

@@ -19,7 +19,6 @@ from hta.config.fields import (
     Several,
     Text,
     Texts,
-    Whole,
     Window,
     as_list,
     as_text,
@@ -50,7 +49,7 @@ Values = Annotated[One | Several | Annotated[RangeModel, MAPPING], BY_SHAPE]
 
 
 class SystemModel(Model):
-    """A map of your own."""
+    """A map or a flow of your own."""
 
     variables: dict[Text, Domain] = _key(
         "Each variable with `[low, high]` if it wraps around, or with `real`.", min_length=1
@@ -59,13 +58,36 @@ class SystemModel(Model):
         _key("A list of names, or a mapping of names to defaults, which may be formulas.", [])
     )
     map: dict[Text, Text] = _key(
-        "Each variable's new value. `y` is the old value, and `y'` the new one, already wrapped."
+        "Each variable's new value. `y` is the old value, and `y'` the new one, already wrapped.",
+        {},
     )
+    flow: dict[Text, Text] = _key("Each variable's rate of change, in place of `map`.", {})
     let: dict[Text, Text] = _key(
         "Named helpers, in any order. The map, observables and other helpers may read them.", {}
     )
-    time: Text | None = _key("A name for the step's number, which is 0 at the start.", None)
+    time: Text | None = _key(
+        "A name for the step's number, from 0; or for a flow's time, by default `t`.", None
+    )
     dissipative: bool = _key("Says that volume need not be preserved, so hta does not warn.", False)
+
+
+class SampleModel(Model):
+    """When a flow is looked at. Give `every` and `steps`, `section` and `step`, or `step`."""
+
+    every: Text | None = _key("The time of one iteration; may read the parameters.", None)
+    steps: Count | None = _key("The integrator's steps in that time.", None)
+    section: Text | None = _key("A formula. One iteration is one return to its zero.", None)
+    direction: Annotated[
+        Literal["up", "down", "both"], choice("direction", "up", "down", "both")
+    ] = _key("Whether the formula rises or falls at the crossings that count.", "up")
+    step: Text | None = _key("The integrator's step.", None)
+    max_time: Text | None = _key(
+        "An orbit that is not back by then has escaped; by default 10,000 steps.", None
+    )
+    t0: Text | None = _key("The time of the starts; by default 0.", None)
+    method: Annotated[
+        Literal["auto", "dop853", "splitting"], choice("method", "auto", "dop853", "splitting")
+    ] = _key("The integrator. `auto` takes `splitting` wherever it applies.", "auto")
 
 
 class PointsModel(Model):
@@ -116,7 +138,8 @@ class SweepModel(Model):
     """Harmonic averages of one system over one set of starts."""
 
     system: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = _key(
-        "`standard`, `froeschle`, `extended_standard`, a name under `systems`, or a system itself."
+        "`standard`, `froeschle`, `extended_standard`, `abc`, `double_gyre`, `henon_heiles`, a name "
+        "under `systems`, or a system itself."
     )
     parameters: dict[Text, Values] = _key(
         "A number is fixed, a list or a range is swept, and a formula of others is tied.", {}
@@ -128,10 +151,18 @@ class SweepModel(Model):
         [],
     )
     frequencies: Values = _key(
-        "Cycles per iteration: numbers, constant formulas or a range. Goes with `observables`.", []
+        "Cycles per iteration, or per unit of time with `duration`: numbers, "
+        " constant formulas or a range. Goes with `observables`.",
+        [],
     )
-    iterations: Values = _key("T; a list or a range gives snapshots of one pass.")
-    transient: Whole = _key("Iterations to run before k = 0 of every sum and analysis.", 0)
+    iterations: Values = _key(
+        "T; a list or a range gives snapshots of one pass. Required, or else `duration`.", []
+    )
+    sample: SampleModel | None = _key("When a flow is looked at.", None)
+    duration: Values = _key("Times in place of `iterations`, for a flow's average over time.", [])
+    transient: Text = _key(
+        "Iterations to run before k = 0 of every sum and analysis; with `duration`, a time.", "0"
+    )
     weighting: Annotated[Weighting, choice("weighting", *get_args(Weighting))] = _key(
         "The paper's plain sum, or the weighted Birkhoff average.", "uniform"
     )

@@ -128,7 +128,7 @@ def build_parameters(
                 swept[name] = parameter_values(value)
             elif default is not None:
                 derived[name] = default
-    read = system.reads(*formulas, *system.map.values(), *derived.values())
+    read = system.reads(*formulas, *system.formulas.values(), *derived.values())
     for name in names:
         if name in read and name not in given and name not in derived and not misspelt:
             problems.add(f"the system needs a value for {name!r}")

@@ -14,10 +14,12 @@ from hta.config.encoding import read_text
 from hta.config.figure import check_names, default_figure, lay_out, read_figure
 from hta.config.models import ClusterModel, FigureModel, StudyModel
 from hta.config.selection import Contents
-from hta.config.sweep import BrokenSweepError, Sweep, build_sweep
-from hta.config.systems import build_system, built_in
+from hta.config.sweep import Sweep
+from hta.config.sweep_keys import BrokenSweepError, build_sweep
+from hta.config.systems import build_system
 from hta.config.validation import validate_keys
 from hta.errors import ConfigError, Problem, Problems, choose, match, quote
+from hta.formulas.system import RESERVED_SYSTEMS
 
 NAME = r"\w[\w.+-]*"
 _MOST_PROBLEMS = 50
@@ -96,7 +98,7 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
     with problems.at("cluster"):
         cluster = build_cluster(keys.get("cluster") or ClusterModel(), folder)
     systems = _section("systems", keys, lambda name, data: build_system(data), problems)
-    for name in set(systems) & set(built_in()):
+    for name in set(systems) & set(RESERVED_SYSTEMS):
         problems.add("a built-in system has this name; choose another", "systems", name)
     jobs = 0
     sound_parts: dict[str, Mapping[str, Any]] = {}

@@ -60,8 +60,9 @@ class _Names:
 
 
 def _left_side(key: str, variables: list[str], notes: list[str]) -> str:
-    """The variable that a map's key names: people write x, x' or x_{n+1}."""
+    """The variable that a key names: people write x, x' or x_{n+1}; and dx/dt or ẋ for a rate."""
     names, found = [*variables, *(name + "'" for name in variables)], None
+    key = re.sub(r"^d(.+)/d\w+$|^\\dot\s*\{?(.+?)\}?$", r"\1\2", key)
     with contextlib.suppress(ConfigError):
         found = parse(key, names, notes)
     name = found.name if isinstance(found, Name) else key
@@ -70,18 +71,41 @@ def _left_side(key: str, variables: list[str], notes: list[str]) -> str:
     raise ConfigError(unknown("variable", key, variables) + " (a helper goes under let)")
 
 
+def _sources(
+    kind: str, given: dict[str, str], variables: list[str], names: _Names, notes: list[str]
+) -> dict[str, tuple[tuple[str, str], str]]:
+    """Each variable's formula under its primed name, with the key where it stands."""
+    sources, problems = {}, Problems()
+    for key, source in given.items():
+        with problems.at(kind, key):
+            if (new := _left_side(key, variables, notes) + "'") in sources:
+                raise ConfigError(f"{new[:-1]!r} is given twice")
+            sources[new] = (kind, key), source
+    if problems.found:  # A stray key is most likely a helper, which others read.
+        names.taken += [spell(key) for key in given if not match(key, names.taken)]
+    else:
+        for name in (name for name in variables if name + "'" not in sources):
+            problems.add(f"the {kind} needs a formula for {name!r}", kind, name)
+    names.problems.found += problems.found
+    return sources
+
+
 def build_system(data: Any) -> System:
     """The system that a mapping under `systems` defines."""
     problems = Problems()
     keys = validate_keys(SystemModel, data, problems)
-    if not {"variables", "parameters", "let", "time"} <= set(keys):
+    if not set(SystemModel.model_fields) <= set(keys):
         problems.check()
-    names, given = _Names(problems), keys["parameters"]
+    if bool(keys["map"]) == bool(keys["flow"]):
+        problems.add("give either map or flow")
+        problems.check()
+    names, given, kind = _Names(problems), keys["parameters"], "map" if keys["map"] else "flow"
     variables = {names.declare(k, "variables", k): v for k, v in keys["variables"].items()}
     pairs = given.items() if isinstance(given, dict) else ((name, None) for name in as_list(given))
     defaults = {names.declare(name, "parameters", name): default for name, default in pairs}
-    time = keys["time"] and names.declare(keys["time"], "time", stored=False)
     helpers = {names.declare(k, "let", k, stored=False): v for k, v in keys["let"].items()}
+    time = keys["time"] or ("t" if kind == "flow" and "t" not in names.taken else None)
+    time = time and names.declare(time, "time", stored=False)
     notes: list[str] = []
     parameters: dict[str, Formula | None] = {}
     for name, default in defaults.items():
@@ -89,33 +113,25 @@ def build_system(data: Any) -> System:
             parameters[name] = None if default is None else parse(default, defaults, notes)
 
     sources = {name: (("let", name), source) for name, source in helpers.items()}
-    before = len(problems.found)
-    for key, source in keys.get("map", {}).items():
-        with problems.at("map", key):
-            if (new := _left_side(key, list(variables), notes) + "'") in sources:
-                raise ConfigError(f"{new[:-1]!r} is given twice")
-            sources[new] = ("map", key), source
-    primed = [name + "'" for name in variables]
-    if len(problems.found) > before:  # A stray key is most likely a helper, which others read.
-        names.taken += [spell(key) for key in keys["map"] if not match(key, names.taken)]
-    elif "map" in keys:
-        for name in (name[:-1] for name in primed if name not in sources):
-            problems.add(f"the map needs a formula for {name!r}", "map", name)
+    sources |= _sources(kind, keys[kind], list(variables), names, notes)
+    known = dict.fromkeys([*names.taken, *(name + "'" for name in variables if kind == "map")])
     formulas = {}
     for name, (place, source) in sources.items():
         with problems.at(*place):
-            formulas[name] = parse(source, dict.fromkeys([*names.taken, *primed]), notes, time)
-    with problems.at("map"):
+            formulas[name] = parse(source, known, notes, time)
+    with problems.at(kind):
         formulas = in_order(formulas)
     problems.check()
+    own = {name[:-1]: formula for name, formula in formulas.items() if name not in helpers}
     system = System(
         variables,
         parameters,
-        {name[:-1]: formula for name, formula in formulas.items() if name in primed},
-        {name: formula for name, formula in formulas.items() if name in helpers},
-        time,
-        keys["dissipative"],
-        tuple(notes),
+        map=own if kind == "map" else {},
+        flow=own if kind == "flow" else {},
+        let={name: formula for name, formula in formulas.items() if name in helpers},
+        time=time,
+        dissipative=keys["dissipative"],
+        notes=tuple(notes),
     )
     for name, formula in formulas.items() if helpers else ():
         with problems.at(*sources[name][0]):

@@ -114,3 +114,15 @@ def iteration_values(given: Given) -> list[int]:
         return sorted(each(as_list(given), as_whole))
     as_whole(given.first), as_whole(given.to)
     return sorted({round(Fraction(*value).limit_denominator(2**100)) for value in _limited(given)})
+
+
+def sample_counts(given: Given, unit: Precise) -> list[int]:
+    """Durations as whole numbers of steps, in ascending order."""
+    if isinstance(given, RangeModel):
+        times = [mp.mpf(above) / below for above, below in _limited(given)]
+    else:
+        times = each(as_list(given), precise)
+    counts = sorted({int(mp.nint(time / unit)) for time in times})
+    if not 1 <= counts[0] <= counts[-1] <= limits.ITERATIONS:
+        raise ConfigError(f"a duration must be from 1 to {limits.ITERATIONS:,} steps")
+    return counts

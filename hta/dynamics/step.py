@@ -11,6 +11,7 @@ from hta.formulas.system import Interval
 from hta.formulas.tree import Formula
 
 REAL = (-math.inf, math.inf)
+BEAT = "beat number"  # the state that counts them, if an iteration has several
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Loop:
 @dataclass(frozen=True)
 class Step:
     variables: dict[str, Interval | None]  # the user's, which come first in the state
-    state: tuple[str, ...]  # All but the variables begin at 0.
+    state: tuple[str, ...]  # All but the variables and `copies` begin at 0.
     body: tuple[Assign | Loop, ...]
     position: tuple[str, ...]  # the state that a tangent vector belongs to
     # An exact rescaling of some state, which may therefore be done after any number of steps.
@@ -50,6 +51,11 @@ class Step:
     lifted: frozenset[str] = field(default_factory=frozenset)
     clock: str | None = None  # the state that has a flow's time since its start
     time_per_sample: Formula | None = None  # if a flow is sampled throughout
+    copies: dict[str, str] = field(default_factory=dict)  # state that begins as some variable
+    tame: bool = (
+        False  # Sines need no guard against huge angles, since such an orbit is lost anyway.
+    )
+    substeps: int = 1  # of an integrator, to expect in one iteration
     lead: int = 0  # iterations that only bring the starts into place
     beats: int = 1  # runs of the body in one iteration, so that a long one can pause
 

@@ -17,7 +17,7 @@ def _can_fail(formula: Formula) -> bool:
 
 def piecewise_hint(system: System) -> str:
     """What to add to a message about orbits that are not finite; mostly nothing."""
-    for formula in system.map.values():
+    for formula in system.formulas.values():
         for node in walk(system.written_out(formula)):
             if isinstance(node, Call) and node.function == "*":
                 parts = [part for part in walk(node) if isinstance(part, Call)]

@@ -7,9 +7,9 @@ from hta.formulas.system import System
 
 
 def image(system: System, values: Mapping[str, Precise]) -> dict[str, Precise]:
-    """Each variable's new value before it wraps. `values` has the state and the parameters."""
+    """Each variable's new value before it wraps, or its rate. `values` has state and parameters."""
     known, result = dict(values), {}
-    for name, given in system.map.items():
+    for name, given in system.formulas.items():
         formula = system.written_out(given)
         for helper, definition in system.helpers_of(formula).items():
             known[helper] = known[helper] if helper in known else evaluate(definition, known)

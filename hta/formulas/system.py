@@ -1,4 +1,4 @@
-"""A map, checked; and the paper's three maps in the form that users write their own."""
+"""A system, checked; and the built-in ones in the form that users write their own."""
 
 import functools
 from dataclasses import dataclass, field
@@ -36,7 +36,32 @@ BUILT_IN: dict[str, dict[str, Any]] = {
             "z": "z + x'",
         },
     },
+    "abc": {
+        "variables": {name: [0, "2*pi"] for name in "xyz"},
+        "parameters": {"A": "sqrt(3)", "B": "sqrt(2)", "C": 1},
+        "flow": {
+            "x": "A*sin(z) + C*cos(y)",
+            "y": "B*sin(x) + A*cos(z)",
+            "z": "C*sin(y) + B*cos(x)",
+        },
+    },
+    "double_gyre": {
+        "variables": {"x": [0, 2], "y": _CIRCLE},
+        "parameters": {"A": 0.1, "eps": 0.25, "Omega": "2*pi/10"},
+        "let": {"sway": "eps*sin(Omega*t)", "across": "x + sway*(x*(x - 2))"},
+        "flow": {
+            "x": "-pi*A*sin(pi*across)*cos(pi*y)",
+            "y": "(pi*A + sway*(2*pi*A*(x - 1)))*cos(pi*across)*sin(pi*y)",
+        },
+    },
+    "henon_heiles": {
+        "variables": dict.fromkeys(["x", "y", "px", "py"], "real"),
+        "parameters": ["E"],
+        "flow": {"x": "px", "y": "py", "px": "-x - 2*x*y", "py": "y*y - y - x*x"},
+    },
 }
+# No system of a user's may have these names. Any built-in one added since gives way.
+RESERVED_SYSTEMS = ("standard", "froeschle", "extended_standard")
 
 Interval = tuple[float, float]
 _SMALL_HELPER = 200  # nodes
@@ -44,7 +69,7 @@ _SMALL_HELPER = 200  # nodes
 
 @dataclass(frozen=True)
 class System:
-    """A map. A variable wraps into its interval, or is real if that is None."""
+    """A map or a flow. A variable wraps into its interval, or is real if that is None."""
 
     variables: dict[str, Interval | None]
     parameters: dict[str, Formula | None]  # with their defaults
@@ -52,12 +77,17 @@ class System:
     let: dict[str, Formula] = field(default_factory=dict)  # likewise in order
     time: str | None = None
     dissipative: bool = False
+    flow: dict[str, Formula] = field(default_factory=dict)  # the rates, in place of a map
     notes: tuple[str, ...] = ()  # readings of its text that its writer may not have meant
 
     @property
     def state(self) -> dict[str, Interval | None]:
-        """What an orbit carries from step to step: the variables, and the step's number."""
+        """The variables, and the step's number or the time."""
         return self.variables | ({self.time: None} if self.time else {})
+
+    @property
+    def formulas(self) -> dict[str, Formula]:
+        return self.map or self.flow
 
     @functools.cached_property
     def _helpers(self) -> tuple[dict[str, Formula], dict[str, Formula]]:
@@ -111,6 +141,7 @@ class System:
     def equations(self) -> list[str]:
         """The helpers and the map, as they were read."""
         sides = self.let | {name + "'": formula for name, formula in self.map.items()}
+        sides |= {f"d{name}/d{self.time or 't'}": rate for name, rate in self.flow.items()}
         return [f"{name} = {text(formula)}" for name, formula in sides.items()]
 
     def describe(self) -> dict[str, Any]:
@@ -123,5 +154,5 @@ class System:
         return {
             "variables": {k: list(v) if v else "real" for k, v in self.variables.items()},
             "parameters": {k: v and text(v) for k, v in self.parameters.items()},
-            "map": {name: text(self.map[name]) for name in self.variables},
+            "map" if self.map else "flow": {k: text(self.formulas[k]) for k in self.variables},
         } | {key: value for key, value in further.items() if value}

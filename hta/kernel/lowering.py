@@ -194,7 +194,7 @@ class Lowering:
 
     def _circular(self, function: str, factor: Precise, rest: Formula) -> Value:
         x, (low, high) = self.lower(rest), self.bounds(rest)
-        bounded = float(abs(factor)) * max(-low, high) < 2**40
+        bounded = self.step.tame or float(abs(factor)) * max(-low, high) < 2**40
         if function == "sin":
             if factor == 1 and low >= 0 and high <= 1:
                 return trigonometry.sin_of_half_turn(x)

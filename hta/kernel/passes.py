@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hta.dynamics.step import Step
+from hta.dynamics.step import BEAT, Step
 from hta.kernel.factors import SEGMENT
 from hta.kernel.generator import STRIDE, generate
 from hta.kernel.processor import operation_seconds
@@ -68,6 +68,7 @@ class Pass:
         self.rows = {name: slice(i, i + 1) for i, name in enumerate(whole.state)}
         self.state_count, self.variable_count = len(whole.state), len(step.variables)
         self.lost_for_good, self.beats = step.lost_for_good, step.beats
+        self.survey = max(8, 2**18 // step.substeps)  # A look ahead cannot pause, so it is bounded.
         self.settled_by = settler_of(quantities)
         ends = (end for window in self.sums.windows for end in window or ())
         self.stops = sorted({0, *self.due, *self.copies, *ends})
@@ -132,7 +133,7 @@ class Pass:
         return now
 
     def _is_within_an_iteration(self, state: np.ndarray) -> bool:
-        return self.beats > 1 and bool(np.nanmax(state[self.rows["beat number"]], initial=0))
+        return self.beats > 1 and bool(np.nanmax(state[self.rows[BEAT]], initial=0))
 
     def _running(self, state: np.ndarray, step: int) -> np.ndarray:
         running = np.ones(state.shape[1], bool)
@@ -149,7 +150,7 @@ class Pass:
             tiles = tiles_of(state)
             for name, values in changes.items():
                 tiles.state[self.rows[name], : tiles.count] = values
-            while True:
+            for _ in range(self.survey):
                 tiles.run(-self.beats, 0)
                 yield self.named(tiles.state[:, : tiles.count].copy())
 
@@ -175,7 +176,7 @@ class Pass:
                 stop, began = min(stop, now.step + length, *edges), time.monotonic()
                 if self.beats > 1:
                     stop = now.step + 1
-                    while tiles.state[self.rows["beat number"]][0, 0] < self.beats - 1:
+                    while tiles.state[self.rows[BEAT]][0, 0] < self.beats - 1:
                         tiles.run(-1, 0)
                         if pause():
                             return True

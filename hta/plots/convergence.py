@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from hta.plots.canvas import panel_axes
 from hta.plots.counts import Scale
 from hta.plots.style import H, curve_style, legend
-from hta.plots.view import View
+from hta.plots.view import View, axis_values
 
 
 def draw(figure: Figure, view: View) -> None:
     axes, scale = panel_axes(figure, view, ("$t$", H), square=False), Scale.of(view)
-    time = np.sort(view.data.iterations.values)
+    time = np.sort(axis_values(view.data, "iterations").values)
     ends = np.array([time[0], time[-1]] if len(time) > 1 else [time[0] / 2, time[0] * 2], float)
     axes[0].set(xlim=ends, ylim=(scale.low, scale.high), xscale="log", yscale="log")
     for axis, panel in zip(axes, view.panels, strict=True):
@@ -30,7 +30,9 @@ def draw(figure: Figure, view: View) -> None:
                 label=curve.title,
                 **curve_style(index),
             )
-        start = np.nan_to_num(panel.data.h.sel(iterations=time[0]).values).max() or 1
+        start = (
+            np.nan_to_num(panel.data.h.sortby("iterations").isel(iterations=0).values).max() or 1
+        )
         for index, slope in enumerate(view.options.guides):
             label = f"$t^{{{Fraction(slope).limit_denominator(100)}}}$"
             with np.errstate(over="ignore"):

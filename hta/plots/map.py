@@ -9,7 +9,7 @@ from hta.plots.counts import highest
 from hta.plots.field import draw_field, field_axes, is_line, sample
 from hta.plots.scalar import extension
 from hta.plots.style import H, colour_bar, colours
-from hta.plots.view import View
+from hta.plots.view import View, is_continuous
 
 _DECADES = 6
 _SIGNED = r"$f^*_0$"
@@ -34,7 +34,7 @@ def _norm(
 
 def _values(view: View, data: xr.Dataset) -> tuple[xr.DataArray, bool]:
     """A panel's values, and whether they are plain time averages, which keep their sign."""
-    if (data.omega % 1 != 0).any() or view.options.scale == "log":
+    if (data.omega if is_continuous(data) else data.omega % 1).any() or view.options.scale == "log":
         return data.h, False
     return data.h.where(abs(data.phase) < 1, -data.h) if "phase" in data else data.h, True
 

@@ -125,6 +125,8 @@ class View:
             return f"angle {label(str(data.angle.item()))}"
         if dimension == "exponent" and dimension not in self.parameters:
             return rf"$\lambda_{{{data.exponent.item() + 1}}}$"
+        if dimension == "iterations":
+            return f"$T = {number(axis_values(data, dimension).item())}$"
         return f"${axis_symbol(dimension)} = {number(data[dimension].item())}$"
 
     def observable(self, data: xr.Dataset, prefix: str = "", in_full: bool = False) -> str:
@@ -186,7 +188,14 @@ def axis_symbol(dimension: str) -> str:
 
 
 def axis_values(data: xr.Dataset | xr.DataArray, dimension: str) -> xr.DataArray:
+    if dimension == "iterations" and is_continuous(data):
+        return data["time"]
     return data["omega" if dimension == "frequency" else dimension]
+
+
+def is_continuous(data: xr.Dataset | xr.DataArray) -> bool:
+    """Whether these are a flow's averages over time."""
+    return "time" in data.coords and data["time"].attrs.get("long_name") == "duration"
 
 
 def number(value: float) -> str:

@@ -53,11 +53,14 @@ class Catalogue:
     def __init__(self, folder: Path, sweep: Sweep) -> None:
         self.folder, self.sweep = folder, sweep
         system = sweep.system
-        further = {"time": system.time, "transient": sweep.transient}
+        sample = sweep.sample and sweep.sample.describe()
+        if sweep.sample and sample and "section" in sample:
+            sample["section"] = system.meaning(sweep.sample.formulas["section"])
+        further = {"time": system.time, "transient": sweep.transient, "sample": sample}
         self.family = {
             "numerics": NUMERICS_VERSION,
             "variables": [list(pair) for pair in system.describe()["variables"].items()],
-            "map": {name: system.meaning(formula) for name, formula in system.map.items()},
+            "map": {name: system.meaning(formula) for name, formula in system.formulas.items()},
             "points": digest(canonical(sweep.points.describe())),
             "parameters": sweep.parameters.names,
         } | {key: value for key, value in further.items() if value}

@@ -8,6 +8,7 @@ import numpy as np
 
 from hta.config.points import Points
 from hta.config.sweep import Sweep
+from hta.dynamics.step import Step
 from hta.formulas.system import Interval
 from hta.kernel.legs import Block
 from hta.sweeps.starts import start_values
@@ -17,16 +18,25 @@ from hta.sweeps.starts import start_values
 class Batch:
     """Orbit i is that of start i mod n at point i // n, where n is the number of starts."""
 
-    rows: dict[str, Interval | None]  # the state, with the intervals that it wraps into
+    rows: list[tuple[str, Interval | None]]  # what each row of state begins as, and wraps into
     points: Points
     names: list[str]
     in_lanes: list[str]  # the parameters that each orbit carries after its state
     table: np.ndarray  # a row for each point, and a column for each name
 
     @classmethod
-    def of(cls, sweep: Sweep, table: np.ndarray) -> "Batch":
-        rows = dict.fromkeys(sweep.step.state) | sweep.system.variables
-        return cls(rows, sweep.points, sweep.parameters.names, sweep.in_lanes, table)
+    def of(
+        cls,
+        sweep: Sweep,
+        table: np.ndarray,
+        step: Step | None = None,
+        in_lanes: list[str] | None = None,
+    ) -> "Batch":
+        step = step or sweep.step
+        sources = {name: step.copies.get(name, name) for name in step.state}
+        rows = [(source, step.variables.get(source)) for source in sources.values()]
+        lanes = sweep.in_lanes if in_lanes is None else in_lanes
+        return cls(rows, sweep.points, sweep.parameters.names, lanes, table)
 
     @property
     def count(self) -> int:
@@ -52,9 +62,9 @@ class Batch:
 
     def state(self, block: Block) -> np.ndarray:
         """The wrapped starts, and below them the parameters in lanes."""
-        values, rows = self.values(block), self.rows | dict.fromkeys(self.in_lanes)
+        values, rows = self.values(block), [*self.rows, *((name, None) for name in self.in_lanes)]
         state = np.empty((len(rows), block[1] - block[0]))
-        for row, (name, interval) in zip(state, rows.items(), strict=True):
+        for row, (name, interval) in zip(state, rows, strict=True):
             row[:] = values.get(name, 0)
             if interval:
                 low, high = interval

@@ -15,6 +15,7 @@ from hta.analysis.partition import Signature
 from hta.config.points import Points
 from hta.config.sweep import Sweep
 from hta.formulas.parser import parse
+from hta.formulas.piecewise import piecewise_hint
 from hta.formulas.tree import names_in, text
 from hta.kernel.factors import smooth_total
 from hta.kernel.legs import Block, cut
@@ -29,6 +30,17 @@ from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
 
 def escape_message(escaped: int, orbits: int, hint: str) -> str:
     return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN{hint}"
+
+
+def escape_hint(sweep: Sweep) -> str:
+    if sweep.sample and "section" in sweep.sample.formulas:
+        return ". That counts those that did not return to the section within sample.max_time"
+    if sweep.sample:
+        return (
+            piecewise_hint(sweep.system)
+            or ". The flow may explode there, or be too stiff for this step"
+        )
+    return piecewise_hint(sweep.system)
 
 
 def absent_like(sweep: Sweep, rows: da.Array) -> da.Array:
@@ -146,11 +158,17 @@ def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
         "omega": (
             "frequency",
             list(map(float, sweep.frequencies.values())),
-            "cycles per iteration",
+            "cycles per unit of time" if sweep.unit else "cycles per iteration",
         ),
         "iterations": ("iterations", sweep.iterations, "number of iterations"),
     }
     found |= {name: (name, *labels) for name, labels in sweep.further_labels.items()}
+    if sweep.unit:
+        found["time"] = (
+            "iterations",
+            [float(sweep.unit * n) for n in sweep.iterations],
+            "duration",
+        )
     if not sweep.observables:
         del found["observable"], found["formula"]
     for index, name in enumerate(points.free):

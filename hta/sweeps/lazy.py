@@ -18,9 +18,9 @@ from dask.task_spec import DataNode, Task
 from hta import limits
 from hta.cluster import guard
 from hta.config.fields import as_whole
-from hta.config.sweep import Sweep, build_sweep
+from hta.config.sweep import Sweep
+from hta.config.sweep_keys import build_sweep
 from hta.errors import ConfigError, InputWarning, Problems, RunError
-from hta.formulas.piecewise import piecewise_hint
 from hta.kernel import legs
 from hta.kernel.legs import Block, run_leg
 from hta.kernel.passes import Pass
@@ -28,9 +28,10 @@ from hta.kernel.processor import slowness_warning
 from hta.kernel.quantities import rows_of
 from hta.sweeps.batches import Batch
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.dataset import escape_message, escapes, label
+from hta.sweeps.dataset import escape_hint, escape_message, escapes, label
 from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
+from hta.sweeps.resolution import resolution_warning
 from hta.version import NUMERICS_VERSION
 
 _COUNTED_BYTES = 256_000_000
@@ -47,7 +48,8 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     Parameters
     ----------
     system : str or mapping
-        A built-in system's name, or a mapping of ``variables``, ``parameters`` and ``map``.
+        A built-in system's name, or a mapping of ``variables``, ``parameters``, and ``map``
+        or ``flow``.
     parameters : mapping, optional
         A number is fixed, a list or a range is swept, and a formula of others is tied.
     points : mapping
@@ -58,6 +60,10 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
         Cycles per iteration. ``"1/3"`` and ``Fraction(1, 3)`` are exact.
     iterations : int, list or mapping
         T. Several are snapshots of one pass.
+    sample : mapping, optional
+        For a flow: ``every`` and ``steps``, or ``section`` and ``step``, or ``step`` alone.
+    duration : number, list or mapping, optional
+        With ``step`` alone, in place of ``iterations``.
     transient : int, optional
         Iterations to run before k = 0.
     weighting : {"uniform", "smooth"}, optional
@@ -95,7 +101,9 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
     problems.check()
     for warning in [
         *checked.notes,
-        *filter(None, [exactness_warning(checked), slowness_warning()]),
+        *filter(
+            None, [exactness_warning(checked), resolution_warning(checked), slowness_warning()]
+        ),
     ]:
         warnings.warn(warning, InputWarning, stacklevel=2)
 
@@ -110,7 +118,7 @@ def sweep(*, block_size: int | None = None, **keys: Any) -> xr.Dataset:
             return source
         return source.map_blocks(np.take, wanted, axis=-2, chunks=chunks, meta=source._meta)
 
-    if None in checked.system.variables.values() or piecewise_hint(checked.system):
+    if None in checked.system.variables.values() or checked.sample or escape_hint(checked):
         values = _warning_of_escapes(
             checked, values, *escapes(checked, functools.partial(rows_from, values))
         )
@@ -165,7 +173,7 @@ def _warning_of_escapes(
 
     One count makes each chunk wait for all the others, so a large array warns block by block.
     """
-    warn = functools.partial(_warn, piecewise_hint(sweep.system))
+    warn = functools.partial(_warn, escape_hint(sweep))
     if values.nbytes > _COUNTED_BYTES:
         warned = da.map_blocks(warn, escaped, present, meta=values._meta)
     else:

@@ -3,16 +3,15 @@
 import itertools
 
 from hta.config.sweep import Sweep
-from hta.kernel.factors import fixed_point
 from hta.kernel.passes import Pass
 from hta.kernel.quantities import Quantity, Sum
 
 
 def sums_of(sweep: Sweep) -> list[Quantity]:
     """In the order of the dimensions of h."""
-    system, frequencies = sweep.system, list(map(fixed_point, sweep.frequencies.values()))
+    system = sweep.system
     observables = [(system.written_out(f), system.meaning(f)) for f in sweep.observables.values()]
-    cases = itertools.product(observables, frequencies, sweep.iterations)
+    cases = itertools.product(observables, sweep.turns, sweep.iterations)
     return [Sum(*f, omega, steps, sweep.weighting) for f, omega, steps in cases]
 
 

@@ -28,7 +28,7 @@ def caption(study: Study, name: str) -> str:
     kind = "on a grid" if points.grid else "random" if points.rows is None else "listed"
     facts = {
         "figure": f"{figure.kind} of the sweep {figure.sweep}",
-        "map": "; ".join(sweep.system.equations()),
+        "system": "; ".join(sweep.system.equations()),
         **{name: text(formula) for name, formula in sweep.parameters.derived.items()},
         **{
             name: _listed(values[i] for i in kept[name])
@@ -39,6 +39,7 @@ def caption(study: Study, name: str) -> str:
         **{name: f"starts at {value}" for name, value in points.fixed.items()},
         **{name: f"starts at {text(formula)}" for name, formula in points.tied.items()},
         **({"transient": str(sweep.transient)} if sweep.transient else {}),
+        **({k: str(v) for k, v in sweep.sample.describe().items()} if sweep.sample else {}),
         "weighting": sweep.weighting,
     }
     lines = [f"- **{_literal(key)}**: {_literal(value)}" for key, value in facts.items()]

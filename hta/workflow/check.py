@@ -1,12 +1,13 @@
 """`hta check`: how a study was read and what it would cost, without computing it."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from hta.config.study import Study
 from hta.config.systems import built_in
 from hta.formulas.tree import names_in, text
 from hta.kernel.processor import slowness_warning
 from hta.sweeps.exactness import exactness_warning
+from hta.sweeps.resolution import resolution_warning
 from hta.workflow import estimates
 from hta.workflow.plan import Plan
 from hta.workflow.volume import volume_warning
@@ -51,18 +52,29 @@ def readings(study: Study) -> Iterator[str]:
         formulas = sweep.parameters.derived | sweep.points.tied
         lines = lines if first == name else []
         lines += [f"{key} = {text(f)}" for key, f in formulas.items() if names_in(f)]
+        if sweep.sample:
+            lines.append(
+                "sampled with " + ", ".join(f"{k}: {v}" for k, v in sweep.sample.describe().items())
+            )
         lines += [f"f = {text(formula)}" for formula in sweep.observables.values()]
         yield from (f"  {line}" for line in lines)
     yield ""
 
 
-def warnings(study: Study) -> Iterator[str]:
-    """What may be wrong although it is valid. Each thing is said once."""
+def warnings(study: Study, flows: Container[str]) -> Iterator[str]:
+    """What may be wrong although it is valid. Each thing is said once.
+
+    Only the sweeps in `flows` have their step tested, since that compiles a kernel.
+    """
     if slow := slowness_warning():
         yield f"warning: {slow}"
     said = set()
     for name, sweep in study.sweeps.items():
-        found = [*sweep.notes, exactness_warning(sweep)]
+        found = [
+            *sweep.notes,
+            exactness_warning(sweep),
+            resolution_warning(sweep) if name in flows else None,
+        ]
         if sweep.system not in built_in().values():
             found.append(volume_warning(sweep))
         for warning in filter(None, found):

@@ -11,7 +11,6 @@ import numpy as np
 
 from hta.cluster.stopping import check_stopping
 from hta.errors import ConfigError, RunError
-from hta.formulas.piecewise import piecewise_hint
 from hta.store.atomic import replacing, write_text
 from hta.store.runs import NETCDF_LOCK
 from hta.store.stamps import Stamp
@@ -65,13 +64,13 @@ def collect(session: Session, sweep: str, log_path: str) -> None:
     plan, stamp = session.plan, session.plan.dataset(sweep)
     with _logging(log_path) as log, _stamping(stamp):
         from hta.store.datasets import write_dataset
-        from hta.sweeps.dataset import escape_message
+        from hta.sweeps.dataset import escape_hint, escape_message
 
         places = plan.places(sweep)
         escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], places)
         log(f"collected {len(np.unique(places.run_of)):,} run file(s)")
         if escaped:
-            hint = piecewise_hint(plan.study.sweeps[sweep].system)
+            hint = escape_hint(plan.study.sweeps[sweep])
             log(warning := f"warning: {sweep}: {escape_message(escaped, orbits, hint)}")
             print(warning, file=sys.stderr)
 

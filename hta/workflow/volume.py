@@ -15,16 +15,18 @@ _SAMPLES = 24
 _STEP = mp.mpf(2) ** -100  # Small enough to miss every jump; 256 bits leave room for it.
 
 
-def determinant(system: System, values: dict[str, Precise]) -> float:
-    """The Jacobian determinant, by forward differences at high precision."""
+def expansion(system: System, values: dict[str, Precise]) -> float:
+    """A map's Jacobian determinant or a flow's divergence, by differences at high precision."""
     changes = [{}, *({name: values[name] + _STEP} for name in system.variables)]
     here, *moved = (mp.matrix(list(image(system, values | one).values())) for one in changes)
-    return float(mp.det(mp.matrix([list((there - here) / _STEP) for there in moved])))
+    jacobian = mp.matrix([list((there - here) / _STEP) for there in moved])
+    return float(mp.det(jacobian) if system.map else sum(jacobian[i, i] for i in range(len(moved))))
 
 
 def volume_warning(sweep: Sweep) -> str | None:
     """Sample the sweep's parameter points, and places near its starts."""
     draw, system, tested = random.Random(0), sweep.system, 0
+    kind = "map" if system.map else "flow"
     for values in sample_starts(sweep, _SAMPLES, draw):
         # Off the start itself, which may sit on a section or a line of symmetry.
         for name, interval in system.variables.items():
@@ -33,17 +35,24 @@ def volume_warning(sweep: Sweep) -> str | None:
         if system.time:
             values[system.time] = mp.mpf(draw.randrange(sweep.iterations[-1]))
         try:
-            found = determinant(system, values)
+            found = expansion(system, values)
         except ConfigError:  # The map has no value here.
             continue
         tested += 1
-        if abs(abs(found) - 1) > _TOLERANCE and not system.dissipative:
+        if abs(abs(found) - bool(system.map)) > _TOLERANCE and not system.dissipative:
             place = ", ".join(f"{name}={float(value):.4g}" for name, value in values.items())
+            measure, slip = (
+                ("Jacobian determinant", " Is a prime missing?")
+                if system.map
+                else ("divergence", "")
+            )
             return (
-                f"the map does not preserve volume, which the method assumes: its Jacobian "
-                f"determinant is {found:.7g} at {place}. Is a prime missing? If this is meant, "
+                f"the {kind} does not preserve volume, which the method assumes: its {measure} "
+                f"is {found:.7g} at {place}.{slip} If this is meant, "
                 "add dissipative: true to the system"
             )
     return (
-        None if tested else "the map has no finite value near its starts" + piecewise_hint(system)
+        None
+        if tested
+        else f"the {kind} has no finite value near its starts" + piecewise_hint(system)
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from hta.config.sweep import build_sweep
+from hta.config.sweep_keys import build_sweep
 from hta.kernel.legs import run_leg
 from hta.sweeps.batches import Batch
 from hta.sweeps.request import distinct_quantities, pass_for

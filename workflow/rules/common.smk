@@ -30,7 +30,7 @@ try:
     receipts = session.receipts
     if workflow.is_main_process:
         estimates.check_disk(plan)
-        for warning in warnings(study):
+        for warning in warnings(study, {sweep for sweep, _ in plan.pending}):
             print(warning, file=sys.stderr)
         receipts.prepare()
 except (ConfigError, RunError) as error:
