@@ -16,6 +16,7 @@ MARK = "<!-- `make docs` writes the rest of this page from hta/config/models.py.
 SECTIONS = {
     "Top level": models.StudyModel,
     "`systems.<name>`": models.SystemModel,
+    "`network`": models.NetworkModel,
     "`sweeps.<name>`": models.SweepModel,
     "A range": models.RangeModel,
     "`sample`": models.SampleModel,
@@ -35,13 +36,15 @@ LIMITS = {
     "parameter points of a sweep": limits.PARAMETER_POINTS,
     "blocks of `hta.sweep`": limits.LAZY_BLOCKS,
     "parameter points of a study that are each a job": limits.JOBS,
-    "observables × frequencies × iteration counts": limits.VALUES_PER_START,
+    "observables × frequencies × iteration counts × nodes": limits.VALUES_PER_START,
     "starts of a sweep": limits.STARTS,
     "bytes of a CSV file; `.npy` has no limit": limits.CSV_BYTES,
     "iterations": limits.ITERATIONS,
     "points of an `orbit`": limits.ORBIT_LENGTH,
     "values of `orbit` in a sweep": limits.ORBIT_VALUES,
     "steps of one return to a section": limits.RETURN_STEPS,
+    "nodes of a network": limits.NODES,
+    "edges of a network": limits.EDGES,
     "panels of a figure": limits.PANELS,
 }
 

@@ -106,6 +106,8 @@ def _fold(name: str) -> str:
 def match(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` spells, whatever its case, accents or alphabet."""
     known = list(known)
+    if name in known:
+        return name
     for same in (str, spell, _joined, _fold):
         wanted = same(name)
         found = [one for one in known if same(one) == wanted]

@@ -16,4 +16,6 @@ ITERATIONS = 10**15
 ORBIT_LENGTH = 100_000
 ORBIT_VALUES = 500_000_000
 RETURN_STEPS = 2_000_000  # to a section, which cannot pause on the way
+NODES = 20_000
+EDGES = 1_000_000
 PANELS = 100

@@ -33,7 +33,7 @@ _STRONG = 1e-4
 _ROUNDING = 1e-10
 DIGITS = 5.5
 _EARLY_STEPS = 8
-_SHEAR = 2**9
+_SHEAR = 2**5
 
 
 def check_length(sweep: "Sweep") -> None:

@@ -26,10 +26,10 @@ class Age(Companion):
     until: Formula
 
     def extend(self, step: Step) -> Step:
-        finite = Call("total", (total(formula("a - a", a=name) for name in step.variables),))
-        # A condition that is NaN does not hold. `total` asks it of any node of a network.
+        finite = Call("over nodes", (total(formula("a - a", a=name) for name in step.variables),))
+        # A condition that is NaN does not hold. In a network, any node's counts.
         holds = Call(
-            "total",
+            "over nodes",
             (Call("if equal", (self.until, self.until, formula("abs(c)", c=self.until), ZERO)),),
         )
         alive = Call("if equal", (total([finite, holds]), ZERO, formula("a", a=_ALIVE), ZERO))

@@ -26,6 +26,8 @@ class Orbit(Analysis):
     KINDS: ClassVar = {"portrait": Kind("orbit", (), along=("variable", "k"), pair=True)}
 
     def checked(self, sweep: "Sweep", notes: list[str]) -> Analysis:
+        if self.length * sweep.dimension > 10 * limits.ORBIT_LENGTH:
+            raise ConfigError(f"length × variables may be {10 * limits.ORBIT_LENGTH:,} at most")
         orbits = sweep.parameters.count * sweep.points.count
         if (values := orbits * self.length * sweep.dimension) > limits.ORBIT_VALUES:
             raise ConfigError(
@@ -37,13 +39,13 @@ class Orbit(Analysis):
 
     def labels(self, sweep: "Sweep") -> dict[str, tuple[Sequence[Any], str]]:
         return {
-            "variable": (list(sweep.system.variables), "variable"),
+            "variable": (list(sweep.system.coordinates), "variable"),
             "k": (range(self.length), "number of the iteration"),
         }
 
     def quantities(self, sweep: "Sweep") -> list[Quantity]:
         names = tuple(sweep.system.variables)
-        return [State(names, k, " in the orbit") for k in range(self.length)]
+        return [State(sweep.step, names, k, " in the orbit") for k in range(self.length)]
 
     def arrays(self, sweep: "Sweep", rows: Rows) -> dict[str, "da.Array"]:
         by_variable = zip(*(one.rows for one in self.quantities(sweep)), strict=True)

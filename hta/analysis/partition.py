@@ -48,7 +48,9 @@ class Signature(Verdict):
         smooth, peaked = self.halves.probes.smooth, self.halves.probes.peaked
         offsets = [Call("-", (Name(name), Name(f"origin of {name}"))) for name in self.real]
         squares = [Call("*", (offset, offset)) for offset in offsets]
-        plain = [*map(Name, self.real), *offsets, *squares, *smooth]
+        parts: list[Formula] = [*map(Name, self.real), *offsets, *squares]
+        moments = (Call("over nodes", (one,)) for one in parts)
+        plain = [*moments, *smooth]
         return [(probe, 0) for probe in plain] + [(f, self.frequency) for f in (*smooth, peaked)]
 
     @property
@@ -62,6 +64,8 @@ class Signature(Verdict):
 
     def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
         means = np.array([sum(self.halves.averages(sums, *one)) * 0.5 for one in self._averages])
+        if self.halves.probes.nodes > 1:
+            means *= 1 / self.halves.probes.nodes
         plain, harmonic = means[:-HARMONIC].real, means[-HARMONIC:]
         centre, offset, square, probes = np.split(plain, len(self.real) * np.arange(1, 4))
         spread = np.sqrt(np.maximum(square - offset * offset, 0))

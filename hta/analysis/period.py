@@ -39,8 +39,14 @@ class PeriodUpTo(Verdict):
     def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
         chaotic = self.halves.chaotic(sums, orbits)
         found = np.ones(len(chaotic))
+        common = np.ones(len(chaotic), np.int64)
         for period, frequency in self.frequencies.items():
-            found[self.halves.resonating(sums, frequency)] = period
+            found[resonates := self.halves.resonating(sums, frequency)] = period
+            common[resonates] = np.lcm(common[resonates], period).clip(max=self.largest + 1)
+        if (
+            self.halves.probes.nodes > 1
+        ):  # Nodes of periods 2 and 3 make 6, though none turns at 1/6.
+            found = np.where(common <= self.largest, common, found)
         return np.where(chaotic, 0, found)[None]
 
 

@@ -34,7 +34,8 @@ class Units(Companion):
 
     def extend(self, step: Step) -> Step:
         return step.extended(
-            [f"{what} of {name}" for what in ("origin", "gain") for name in self.real]
+            [f"{what} of {name}" for what in ("origin", "gain") for name in self.real],
+            per_node=True,
         )
 
     def begin(self, orbits: Orbits, ahead: Ahead) -> None:
@@ -62,6 +63,7 @@ class Probes:
     smooth: tuple[Formula, ...]  # first harmonics only, so their averages converge fastest
     peaked: Formula  # rich in harmonics, so that it sees long periods
     units: Units
+    nodes: int  # In a network each is a sum over the nodes, where a single one is not diluted.
 
 
 def _angle(name: str, interval: Interval | None) -> Formula:
@@ -112,4 +114,13 @@ def probes_of(system: System) -> Probes:
         _peak(angle, interval, share, i)
         for i, (angle, interval) in enumerate(zip(angles, system.variables.values(), strict=True))
     ]
-    return Probes(smooth, total(peaks), Units(tuple(system.variables.items())))
+    *summed, peaked = (
+        Call("over nodes", (Call("*", (Name("node salt"), one)),)) if system.graph else one
+        for one in (*smooth, total(peaks))
+    )
+    return Probes(
+        tuple(summed),
+        peaked,
+        Units(tuple(system.variables.items())),
+        len(system.graph) if system.graph else 1,
+    )

@@ -6,7 +6,7 @@ faster than any power of T (Das et al., EPL 114, 40005, 2016).
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from hta.errors import ConfigError, Problems
 from hta.formulas.algebra import formula
 from hta.formulas.tree import Formula, Name, text
 from hta.kernel.factors import smooth_total
-from hta.kernel.quantities import Ahead, Companion, Orbits, Quantity, Sums, Term
+from hta.kernel.quantities import Ahead, Companion, Orbits, Quantity, Sums, Term, at_node
 
 if TYPE_CHECKING:
     from hta.config.sweep import Sweep
@@ -38,6 +38,7 @@ class Advance(Companion):
 
     key: str
     turns: Formula
+    per_node: bool
 
     @property
     def torn(self) -> str:
@@ -52,7 +53,9 @@ class Advance(Companion):
         return formula("a - round(a - c)", a=self.torn + "'", c=self.centre)
 
     def extend(self, step: Step) -> Step:
-        return step.extended([self.torn, self.centre], Assign(self.torn + "'", self.turns))
+        return step.extended(
+            [self.torn, self.centre], Assign(self.torn + "'", self.turns), per_node=self.per_node
+        )
 
     def begin(self, orbits: Orbits, ahead: Ahead) -> None:
         seen, lowest = np.zeros(orbits[self.torn].shape, np.uint64), orbits[self.torn] + np.inf
@@ -78,15 +81,22 @@ class Turning(Quantity):
     iterations: int
     companions: tuple[Companion, ...] = ()
     reduced: bool = False  # into [0, 1)
+    node: int | None = None
 
     @property
     def rows(self) -> list[str]:
-        return [f"{name}|{self.key}|{self.iterations}" for name in ("rotation", "drift")]
+        return [
+            f"{name}|{self.key}{at_node(self.node)}|{self.iterations}"
+            for name in ("rotation", "drift")
+        ]
 
     @property
     def terms(self) -> list[Term]:  # type: ignore[override]
         middle, end = self.iterations // 2, self.iterations
-        return [Term(self.advance, 0, window) for window in ((0, end), (0, middle), (middle, end))]
+        return [
+            Term(self.advance, 0, window, self.node)
+            for window in ((0, end), (0, middle), (middle, end))
+        ]
 
     def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
         lengths = self.iterations, self.iterations // 2, self.iterations - self.iterations // 2
@@ -142,15 +152,22 @@ class Rotation(Analysis):
     def formulas(self) -> list[str]:
         return list((self.angles or {}).values())
 
-    def _angles(self, sweep: "Sweep") -> list[str]:
-        return list(self.angles or (k for k, wraps in sweep.system.variables.items() if wraps))
+    def _angles(self, sweep: "Sweep") -> dict[str, Sequence[int | None]]:
+        """Each label, with the nodes that have this angle."""
+        system = sweep.system
+        sources = self.angles or {name: name for name, wraps in system.variables.items() if wraps}
+        return {label: system.nodes_of(system.read(source)) for label, source in sources.items()}
 
     def labels(self, sweep: "Sweep") -> dict[str, tuple[Sequence[Any], str]]:
-        return {"angle": (self._angles(sweep), "angle")}
+        angles = self._angles(sweep).items()
+        return {
+            "angle": ([sweep.system.at(k, node) for k, nodes in angles for node in nodes], "angle")
+        }
 
     def quantities(self, sweep: "Sweep") -> list[Quantity]:
-        angles = self._angles(sweep)
-        return [self._turning(sweep, angle, t) for t in sweep.iterations for angle in angles]
+        cases = itertools.product(sweep.iterations, self._angles(sweep).items())
+        whole = ((self._turning(sweep, label, t), nodes) for t, (label, nodes) in cases)
+        return [replace(turning, node=node) for turning, nodes in whole for node in nodes]
 
     def _turning(self, sweep: "Sweep", label: str, iterations: int) -> Turning:
         system, unit = sweep.system, sweep.step.time_per_sample
@@ -166,5 +183,5 @@ class Rotation(Analysis):
             turns = formula("a/l", a=Name(f"advance of {label}"), l=high - low)
             if label in sweep.step.lifted:
                 return Turning(key, formula("a/h", a=turns, h=unit or 1), iterations)
-        advance = Advance(key, turns)
+        advance = Advance(key, turns, self._angles(sweep)[label][0] is not None)
         return Turning(key, advance.mended, iterations, (advance,), reduced=bool(self.angles))

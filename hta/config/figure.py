@@ -116,6 +116,8 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
     kind, (chosen, select) = KINDS[figure.kind], check_names(figure, contents)
     kept, panels, curves, axes = chosen.kept, chosen.panels, chosen.curves, chosen.axes
     cases = [name for name in contents.cases if name in kept]
+    if figure.kind == "network" and "node" not in kept:
+        raise ConfigError(Problem("this needs an observable with a value for each node", ("kind",)))
     starts = [name for name in contents.starts if name not in panels + curves]
     axes = axes or _default_axes(
         figure.kind,
@@ -129,7 +131,7 @@ def lay_out(figure: FigureModel, contents: Contents) -> Layout:
         kept["iterations"] = kept["iterations"][-1:]
     if kind.pair and kind.along[0] not in select:
         kept[kind.along[0]] = kept[kind.along[0]][:2]
-    pictured = "axes" in kind.options and figure.kind != "share"
+    pictured = figure.kind == "network" or ("axes" in kind.options and figure.kind != "share")
     loose = cases + (starts if pictured else [])
     panels += [name for name in loose if len(kept[name]) > 1 and name not in panels + curves + axes]
     layout = Layout(kept, panels, curves, axes)
@@ -200,8 +202,18 @@ def default_figure(sweep_name: str | None, contents: Contents) -> FigureModel:
     whole = {
         name: range(len(values)) for name, values in (contents.cases | contents.starts).items()
     }
-    axes = _default_axes("map", list(contents.cases), list(contents.starts), whole)
-    if set(axes) & set(contents.cases):
+    if (
+        len(contents.cases.get("node", ())) > 1
+        and "node" not in contents.swept
+        and math.prod(sizes.values()) == 1
+    ):
+        kind = "network"
+    axes = (
+        ["node"]
+        if kind == "network"
+        else _default_axes("map", list(contents.cases), list(contents.starts), whole)
+    )
+    if set(axes) & set(contents.cases) and kind != "network":
         kind = "map"
     for name, values in reversed(contents.cases.items()):
         if name != "iterations" and name not in axes:

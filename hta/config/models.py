@@ -48,6 +48,26 @@ class RangeModel(Model):
 Values = Annotated[One | Several | Annotated[RangeModel, MAPPING], BY_SHAPE]
 
 
+class NetworkModel(Model):
+    """A graph. Give one of `ring`, `lattice`, `complete`, `named` and `edges`."""
+
+    ring: Count | None = _key("So many nodes in a circle, counted from 0.", None)
+    lattice: Annotated[list[Count], BeforeValidator(as_list), Field(min_length=1)] | None = _key(
+        "The sides of a periodic lattice. Its nodes count from 0, the last side fastest.", None
+    )
+    complete: Count | None = _key("So many nodes, all joined.", None)
+    named: Text | None = _key(
+        "From NetworkX: `karate_club`, `florentine_families`, `les_miserables` or "
+        "`davis_southern_women`.",
+        None,
+    )
+    edges: Any = _key(
+        "A table with `source`, `target` and optionally `weight`, or GraphML; or such rows.", None
+    )
+    nodes: Any = _key("A table with `node` and a column for each parameter; or such columns.", None)
+    directed: bool = _key("Whether only the target reads the source.", False)
+
+
 class SystemModel(Model):
     """A map or a flow of your own."""
 
@@ -67,6 +87,9 @@ class SystemModel(Model):
     )
     time: Text | None = _key(
         "A name for the step's number, from 0; or for a flow's time, by default `t`.", None
+    )
+    network: Annotated[Any, WithJsonSchema({"type": "object"})] = _key(
+        "A graph, each of whose nodes has the variables.", None
     )
     dissipative: bool = _key("Says that volume need not be preserved, so hta does not warn.", False)
 
@@ -138,8 +161,8 @@ class SweepModel(Model):
     """Harmonic averages of one system over one set of starts."""
 
     system: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = _key(
-        "`standard`, `froeschle`, `extended_standard`, `abc`, `double_gyre`, `henon_heiles`, a name "
-        "under `systems`, or a system itself."
+        "`standard`, `froeschle`, `extended_standard`, `abc`, `double_gyre`, `henon_heiles`, "
+        "a name under `systems`, or a system itself."
     )
     parameters: dict[Text, Values] = _key(
         "A number is fixed, a list or a range is swept, and a formula of others is tied.", {}

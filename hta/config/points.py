@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import math
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,11 @@ from hta.config.models import PointsModel
 from hta.config.rows import listed_rows, read_rows
 from hta.config.systems import in_order
 from hta.config.validation import rename
-from hta.errors import ConfigError, Problems
+from hta.errors import ConfigError, Problems, quote
 from hta.formulas.constants import evaluate
 from hta.formulas.parser import parse
 from hta.formulas.system import Interval, System
-from hta.formulas.tree import Formula, names_in, text
+from hta.formulas.tree import Formula, Name, names_in, text
 
 PREVIEW_CUT = 25
 SMALL = 1_000  # A preview keeps this many starts whole, and a description lists this many.
@@ -88,11 +89,11 @@ class Points:
 
 
 def _fixed(
-    given: dict[str, str], system: System, notes: list[str], problems: Problems
+    given: dict[str, str], starts: list[str], system: System, notes: list[str], problems: Problems
 ) -> tuple[dict[str, float], dict[str, Formula]]:
     """The variables that start at a number, and those that start at a formula."""
     numbers, tied = {}, {}
-    names = [*system.variables, *system.parameters]
+    names = [*starts, *system.parameters]
     for name, source in given.items():
         with problems.at("fixed", name):
             refuse_infinity(source)
@@ -115,12 +116,26 @@ def build_points(given: PointsModel, system: System, folder: Path, notes: list[s
     ]
     if len(kinds) != 1:
         raise ConfigError("give exactly one of grid, random, list and file")
-    problems, names, (kind,) = Problems(), list(system.variables), kinds
+    problems, (kind,) = Problems(), kinds
+    names = list(system.variables | system.coordinates)
     fixed = rename("variable", given.fixed, names, problems, "fixed")
     within = rename("variable", given.within, names, problems, "within")
     grid = rename("variable", given.grid or {}, names, problems, "grid")
-    free = [name for name in names if name not in fixed]
-    numbers, tied = _fixed(fixed, system, notes, problems)
+    # In a network, a bare name stands for every node that is not named otherwise.
+    bare = {system.at(k, node): k for k in system.variables for node in system.nodes_of(Name(k))}
+    free = [
+        name
+        for name, variable in bare.items()
+        if name not in fixed and (name in grid or name in within or variable not in fixed)
+    ]
+    if system.graph and grid:
+        free = [
+            *grid,
+            *dict.fromkeys(bare[k] for k in free if k not in grid and bare[k] not in grid),
+        ]
+    for name in (name for name in (*grid, *fixed) if not re.fullmatch(r"\w+", name, re.ASCII)):
+        problems.add(f"{quote(name)} cannot name a coordinate; give that node a plainer label")
+    numbers, tied = _fixed(fixed, [*free, *fixed], system, notes, problems)
     if given.seed is not None and kind != "random":
         problems.add("only random points have a seed", "seed")
     if within and kind in ("list", "file"):
@@ -142,14 +157,16 @@ def build_points(given: PointsModel, system: System, folder: Path, notes: list[s
         problems.check()
         return Points(len(rows), free, numbers, rows=rows, tied=tied)
 
-    windows = {}
-    for name in free:
+    windows, unbounded = {}, set()
+    for name, variable in ((name, bare.get(name, name)) for name in free):
         if kind == "grid" and name not in grid:
             problems.add(f"{name!r} needs a count under grid or a value under fixed", "grid")
-        elif window := within.get(name, system.variables[name]):
+        elif window := within.get(name) or within.get(variable) or system.variables[variable]:
             windows[name] = window
         else:
-            problems.add(f"{name!r} is real, so add within: {{{name}: [low, high]}}", "within")
+            unbounded.add(name if grid else variable)
+    for name in sorted(unbounded):
+        problems.add(f"{name!r} is real, so add within: {{{name}: [low, high]}}", "within")
     count = given.random or math.prod(grid.values())
     if count > limits.STARTS:
         problems.add(f"{count:,} starts exceed the limit of {limits.STARTS:,}", kind)

@@ -115,6 +115,8 @@ def _surface(source: str, system: System, notes: list[str]) -> Formula:
         f"{left} - ({right})" if equals and left[-1:] not in "<>!" else source, notes
     )
     system.now_and_next(surface)
+    if system.scope(surface):
+        raise ConfigError("a network has one section: name a node, as in x_0, or take a mean")
     if not system.reads(surface) & set(system.state):
         raise ConfigError("a section is the zero of a formula of the variables, such as x or y - 1")
     if getattr(surface, "function", "") in ("<", "<=", ">", ">=", "!="):

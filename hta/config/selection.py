@@ -70,7 +70,7 @@ class Contents:
         """The name that the user gave an observable; None if its label only spells its formula."""
         label, formula = self.cases["observable"][index], self.formulas[index]
         with contextlib.suppress(ConfigError):
-            if text(parse(label, names_of(formula))) == formula:
+            if text(parse(label, names_of(formula), network=True)) == formula:
                 return None
         return str(label)
 
@@ -85,7 +85,9 @@ class Contents:
             return labels.index(choose(dimension, wanted, labels))
         try:
             if dimension == "observable":
-                return self.formulas.index(text(parse(wanted, names_of(" ".join(self.formulas)))))
+                return self.formulas.index(
+                    text(parse(wanted, names_of(" ".join(self.formulas)), network=True))
+                )
             numbers = self.omegas if dimension == "frequency" else labels
             return _nearest(np.asarray(numbers, float), as_number(wanted))
         except ValueError:

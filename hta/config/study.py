@@ -19,7 +19,7 @@ from hta.config.sweep_keys import BrokenSweepError, build_sweep
 from hta.config.systems import build_system
 from hta.config.validation import validate_keys
 from hta.errors import ConfigError, Problem, Problems, choose, match, quote
-from hta.formulas.system import RESERVED_SYSTEMS
+from hta.formulas.built_in import RESERVED_SYSTEMS
 
 NAME = r"\w[\w.+-]*"
 _MOST_PROBLEMS = 50
@@ -97,7 +97,7 @@ def _build(document: Document, path: Path, preview: bool) -> Study:
         problems.add("expected a folder's name, without braces or control characters", "results")
     with problems.at("cluster"):
         cluster = build_cluster(keys.get("cluster") or ClusterModel(), folder)
-    systems = _section("systems", keys, lambda name, data: build_system(data), problems)
+    systems = _section("systems", keys, lambda name, data: build_system(data, folder), problems)
     for name in set(systems) & set(RESERVED_SYSTEMS):
         problems.add("a built-in system has this name; choose another", "systems", name)
     jobs = 0
@@ -175,5 +175,7 @@ def _is_in_doubt(dimension: str, parts: Mapping[str, Any]) -> bool:
         "parameters": parts["system"].parameters,
     }
     further = (one for analysis in ANALYSES.values() for one in analysis.VARIABLES.values())
-    gives["analyses' labels"] = {name for one in further for name in one.dimensions} - set(CASES)
+    gives["analyses' labels"] = {
+        name for one in further for name in (*one.dimensions, "node")
+    } - set(CASES)
     return any(match(dimension, names) for part, names in gives.items() if part not in parts)

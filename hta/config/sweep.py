@@ -3,7 +3,7 @@
 import functools
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hta.analysis.base import Analysis, Variable
@@ -53,18 +53,28 @@ class Sweep:
     @property
     def dimension(self) -> int:
         """Of the phase space."""
-        return len(self.system.variables)
+        return len(self.system.coordinates)
 
     @functools.cached_property
     def variables(self) -> dict[str, Variable]:
         """Those of its dataset."""
         further = (one.VARIABLES for one in self.analyses.values())
-        return functools.reduce(operator.or_, further, AVERAGES if self.observables else {})
+        along = ("node",) * (self.nodes[0] is not None)
+        averages = {k: replace(v, dimensions=v.dimensions + along) for k, v in AVERAGES.items()}
+        return functools.reduce(operator.or_, further, averages if self.observables else {})
+
+    @functools.cached_property
+    def nodes(self) -> Sequence[int | None]:
+        """Each node, if any observable has a value for each."""
+        each = map(self.system.nodes_of, self.observables.values())
+        return next((nodes for nodes in each if nodes[0] is not None), [None])
 
     @functools.cached_property
     def further_labels(self) -> dict[str, tuple[Sequence[Any], str]]:
-        """The values and the meaning of each dimension that its analyses add."""
-        return {k: v for one in self.analyses.values() for k, v in one.labels(self).items()}
+        """The values and the meaning of each dimension that its analyses or its graph add."""
+        found = {k: v for one in self.analyses.values() for k, v in one.labels(self).items()}
+        graph = self.system.graph
+        return found | ({"node": (list(graph.labels), "node")} if graph else {})
 
     @property
     def map_steps(self) -> int:

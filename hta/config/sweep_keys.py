@@ -16,8 +16,9 @@ from hta.config.systems import build_system, built_in
 from hta.config.validation import validate_keys
 from hta.config.values import each, frequency_values, iteration_values, sample_counts
 from hta.errors import ConfigError, Problems, choose, match
+from hta.formulas.built_in import RESERVED_SYSTEMS
 from hta.formulas.constants import mp
-from hta.formulas.system import RESERVED_SYSTEMS, System
+from hta.formulas.system import System
 from hta.formulas.tree import Formula
 
 
@@ -134,7 +135,7 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
     keys = validate_keys(SweepModel, data, problems)
     with problems.at("system"):
         if isinstance(keys.get("system"), Mapping):
-            system = build_system(keys["system"])
+            system = build_system(keys["system"], folder)
         elif "system" in keys:
             known = {**built_in(), **systems}
             name = as_text(keys["system"])
@@ -157,10 +158,13 @@ def build_sweep(data: Any, systems: Mapping[str, System | None], folder: Path) -
         )
     if (orbits := sweep.parameters.count * sweep.points.count) > limits.STARTS and sweep.is_wide:
         raise ConfigError(f"{orbits:,} orbits exceed the limit of {limits.STARTS:,}")
-    values = len(sweep.observables) * len(sweep.frequencies) * len(sweep.iterations)
+    values = (
+        len(sweep.observables) * len(sweep.frequencies) * len(sweep.iterations) * len(sweep.nodes)
+    )
     if values > limits.VALUES_PER_START:
+        nodes = " × nodes" if len(sweep.nodes) > 1 else ""
         raise ConfigError(
-            f"observables × frequencies × iteration counts is {values:,}, "
+            f"observables × frequencies × iteration counts{nodes} is {values:,}, "
             f"past the limit of {limits.VALUES_PER_START:,}"
         )
     return sweep

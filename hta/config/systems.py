@@ -4,16 +4,21 @@ import contextlib
 import functools
 import graphlib
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from hta.config.fields import as_list
 from hta.config.models import SystemModel
 from hta.config.validation import validate_keys
 from hta.errors import ConfigError, Problems, match, quote, spell, unknown
-from hta.formulas.constants import check_constants
+from hta.formulas.built_in import BUILT_IN
+from hta.formulas.graph import Graph
 from hta.formulas.parser import parse
-from hta.formulas.system import BUILT_IN, System
+from hta.formulas.system import System
 from hta.formulas.tree import RESERVED, Formula, Name, names_in
 
 # A dataset needs these for its own variables and coordinates.
@@ -90,7 +95,28 @@ def _sources(
     return sources
 
 
-def build_system(data: Any) -> System:
+def _graph(given: Any, folder: Path, names: _Names, parameters: Container[str]) -> Graph:
+    """A column of the nodes may stand for a parameter; any other name of the system's hides it."""
+    from hta.config.network import build_graph  # NetworkX is slow to import.
+
+    problems = names.problems
+    with problems.at("network"):
+        graph = build_graph(given, folder)
+        if "node" in names.taken:
+            raise ConfigError("a network's datasets need the name 'node'; choose another")
+        renamed = {_RESPELT.get(name, name): values for name, values in graph.columns.items()}
+        hidden = [name for name in (*names.taken, *RESERVED) if name not in parameters]
+        # A column of words, such as the club that each member joined, is no parameter.
+        kept = {
+            k: v
+            for k, v in renamed.items()
+            if k not in hidden and (k in parameters or not np.isnan(v).all())
+        }
+        return replace(graph, columns=kept)
+    raise ConfigError(*problems.found)
+
+
+def build_system(data: Any, folder: Path = Path()) -> System:
     """The system that a mapping under `systems` defines."""
     problems = Problems()
     keys = validate_keys(SystemModel, data, problems)
@@ -107,6 +133,8 @@ def build_system(data: Any) -> System:
     time = keys["time"] or ("t" if kind == "flow" and "t" not in names.taken else None)
     time = time and names.declare(time, "time", stored=False)
     notes: list[str] = []
+    graph = None if keys["network"] is None else _graph(keys["network"], folder, names, defaults)
+    defaults = {k: v for k, v in defaults.items() if not (graph and k in graph.columns)}
     parameters: dict[str, Formula | None] = {}
     for name, default in defaults.items():
         with problems.at("parameters", name):
@@ -114,11 +142,14 @@ def build_system(data: Any) -> System:
 
     sources = {name: (("let", name), source) for name, source in helpers.items()}
     sources |= _sources(kind, keys[kind], list(variables), names, notes)
-    known = dict.fromkeys([*names.taken, *(name + "'" for name in variables if kind == "map")])
+    # It has all the names, but no formulas yet.
+    outline = System(variables, dict.fromkeys(defaults), {}, time=time, graph=graph)
+    further = [name for name in names.taken if name not in (*outline.state, *defaults)]
+    further += [name + "'" for name in variables if kind == "map"]
     formulas = {}
     for name, (place, source) in sources.items():
         with problems.at(*place):
-            formulas[name] = parse(source, known, notes, time)
+            formulas[name] = outline.parse(source, further, notes)
     with problems.at(kind):
         formulas = in_order(formulas)
     problems.check()
@@ -130,12 +161,13 @@ def build_system(data: Any) -> System:
         flow=own if kind == "flow" else {},
         let={name: formula for name, formula in formulas.items() if name in helpers},
         time=time,
+        graph=graph,
         dissipative=keys["dissipative"],
         notes=tuple(notes),
     )
-    for name, formula in formulas.items() if helpers else ():
-        with problems.at(*sources[name][0]):
-            check_constants(system.written_out(formula))
+    for name, formula in own.items():
+        with problems.at(*sources[name + "'"][0]):
+            system.check(formula)
     problems.check()
     return system
 

@@ -111,9 +111,9 @@ def rename(
     what: str, given: Mapping[str, Any], known: list[str], problems: Problems, *key: str
 ) -> dict[str, Any]:
     """A mapping whose keys are spelt and ordered as in `known`."""
-    result = {}
+    result, exact = {}, set(known)
     for name, value in given.items():
-        found = match(name, known)
+        found = name if name in exact else match(name, known)
         if found is None:
             problems.add(unknown(what, name, known), *key, name)
         elif found in result:

@@ -20,8 +20,8 @@ _PARTIALS = {
     "log2": ("1/(a*log(2))",), "log10": ("1/(a*log(10))",),
     "abs": ("where(a < 0, -1, 1)",),  # At the kink, one side's slope; 0 would end all growth.
 }  # fmt: skip
-_FLAT = (*COMPARISONS, "sign", "floor", "ceil", "round", "trunc")
-_LINEAR = ("+", "-", "neg")
+_FLAT = (*COMPARISONS, "sign", "floor", "ceil", "round", "trunc", "if equal")
+_LINEAR = ("+", "-", "neg", "neighbours", "mean", "total", "at neighbour", "over nodes")
 
 
 def derivative(of: Formula, direction: Mapping[str, Formula]) -> Formula:
@@ -40,6 +40,8 @@ def derivative(of: Formula, direction: Mapping[str, Formula]) -> Formula:
         return total(changes)
     if of.function in _LINEAR:
         return Call(of.function, tuple(changes))
+    if of.function == "at node":
+        return Call(of.function, (changes[0], of.arguments[1]))
     if of.function == "where":
         return Call("where", (of.arguments[0], *changes[1:]))
     if of.function in ("min", "max"):

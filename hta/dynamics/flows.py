@@ -44,20 +44,27 @@ class Flow:
     def wrapping(self) -> list[str]:
         return [name for name, interval in self.system.variables.items() if interval]
 
-    def as_step(self, state: list[str], body: list[Assign | Loop], now: Formula) -> Step:
-        """`body` gives the new clock; `now` is the time of the sample."""
+    def as_step(
+        self, local: list[str], state: list[str], body: list[Assign | Loop], now: Formula
+    ) -> Step:
+        """`body` gives the new clock; `now` is the time of the sample.
+
+        Of the further state, each node of a network has its own `local`.
+        """
         system, time = self.system, self.system.time
         before = [Assign(time, now)] if time else []
         after = [Assign(time + "'", total([self.origin, CLOCK + "'"]))] if time else []
         return Step(
             system.variables,
-            (*system.variables, COUNT, CLOCK, *state),
+            (*system.variables, COUNT, CLOCK, *local, *state),
             (*before, *body, *after, *helpers(system, map(Name, system.let), set())),
             tuple(system.variables),
             lost_for_good=tuple(system.variables),
             lifted=frozenset(self.wrapping),
             clock=CLOCK,
             tame=True,
+            graph=system.graph,
+            per_node=frozenset([*system.variables, *local] if system.graph else ()),
         )
 
 
@@ -105,7 +112,7 @@ def sampled(flow: Flow, rounds: int | Formula, expected: int = 1) -> Step:
         body += [Assign(name + "'", value) for name, value in flow.point("{} under way").items()]
         body += [Assign(f"advance of {k}", Name(f"{k} has moved")) for k in flow.wrapping]
     body.append(Assign(CLOCK + "'", formula("n*h", n=COUNT + "'", h=flow.length)))
-    return replace(flow.as_step([], body, flow.time(COUNT)), substeps=expected)
+    return replace(flow.as_step([], [], body, flow.time(COUNT)), substeps=expected)
 
 
 def _in_beats(flow: Flow, rounds: int) -> Step:
@@ -126,6 +133,6 @@ def _in_beats(flow: Flow, rounds: int) -> Step:
     body.append(at_last(BEAT, ZERO, formula("b + 1", b=BEAT)))
     body.append(at_last(CLOCK, formula("n*h", n=COUNT + "'", h=flow.length), CLOCK))
     copies = {f"{name} between beats": name for name in flow.system.variables}
-    state = [*copies, *(f"{name} so far" for name in flow.wrapping), BEAT]
-    step = flow.as_step(state, body, total([flow.origin, CLOCK]))
+    state = [*copies, *(f"{name} so far" for name in flow.wrapping)]
+    step = flow.as_step(state, [BEAT], body, total([flow.origin, CLOCK]))
     return replace(step, position=tuple(copies), copies=copies, beats=beats, substeps=rounds)

@@ -6,7 +6,7 @@ from hta.dynamics.step import REAL, Assign, Step
 from hta.formulas.algebra import formula
 from hta.formulas.constants import evaluate
 from hta.formulas.system import Interval, System
-from hta.formulas.tree import Call, Formula, Name, names_in, walk
+from hta.formulas.tree import ACROSS_NODES, Call, Formula, Name, names_in, walk
 
 
 def helpers(system: System, formulas: Iterable[Formula], done: set[str]) -> list[Assign]:
@@ -46,6 +46,8 @@ def map_step(system: System) -> Step:
             if isinstance(node, Call) and node.function == "sin" and names_in(node)
         ),
         lifted=frozenset(lifted),
+        graph=system.graph,
+        per_node=frozenset(system.variables if system.graph else ()),
     )
 
 
@@ -76,6 +78,8 @@ def _lost_for_good(body: list[Assign], variables: list[str]) -> tuple[str, ...]:
             case Call("where", (condition, yes, no)):
                 return spoiling(condition) | (spoiling(yes) & spoiling(no))
             case Call("^", (_, exponent)) if names_in(exponent) or evaluate(exponent) == 0:
+                return set()
+            case Call(function, _) if function in ACROSS_NODES:
                 return set()
             case Call(_, arguments):
                 return set().union(*map(spoiling, arguments))

@@ -121,7 +121,7 @@ class Section:
         body.update("slope at low", passed, rising)
         body.update("is on", passed, 0)
         # A comparison with NaN is NaN, which also ends the search.
-        finite = Call("total", (total(formula("a - a", a=value) for value in far.values()),))
+        finite = Call("over nodes", (total(formula("a - a", a=value) for value in far.values()),))
         goes_on = formula(
             "(1 - f)*(n - s < m) + z", f=found, n=count + "'", s=COUNT, m=self.most_steps, z=finite
         )
@@ -226,7 +226,7 @@ class Section:
             f"{name} {where}": name for where in ("at the grid", "last seen") for name in start
         }
         step = flow.as_step(
-            [*copies, _OFFSET, _ENTERED], [*before, search, self._refine(found), *after], now
+            list(copies), [_OFFSET, _ENTERED], [*before, search, self._refine(found), *after], now
         )
         return replace(step, position=position, copies=copies, lead=1, substeps=50)
 

@@ -5,8 +5,10 @@ value of that state; state without one stays as it is.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from hta.formulas.graph import Graph
 from hta.formulas.system import Interval
 from hta.formulas.tree import Formula
 
@@ -56,8 +58,15 @@ class Step:
         False  # Sines need no guard against huge angles, since such an orbit is lost anyway.
     )
     substeps: int = 1  # of an integrator, to expect in one iteration
+    graph: Graph | None = None
+    per_node: frozenset[str] = frozenset()  # the state that each node has
     lead: int = 0  # iterations that only bring the starts into place
     beats: int = 1  # runs of the body in one iteration, so that a long one can pause
 
-    def extended(self, state: list[str], *body: Assign) -> "Step":
-        return replace(self, state=(*self.state, *state), body=(*self.body, *body))
+    def nodes_of(self, name: str) -> Sequence[int | None]:
+        """The rows of some state."""
+        return range(len(self.graph)) if self.graph and name in self.per_node else [None]
+
+    def extended(self, state: list[str], *body: Assign, per_node: bool = False) -> "Step":
+        local = self.per_node.union(state if per_node and self.graph else ())
+        return replace(self, state=(*self.state, *state), body=(*self.body, *body), per_node=local)

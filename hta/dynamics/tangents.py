@@ -53,9 +53,9 @@ def with_tangents(step: Step, count: int) -> Step:
         tidying += _rescaled(names, names, growth(j))
         tidying.append(Assign(square(j) + "'", _dot(*[[Name(name + "'") for name in names]] * 2)))
     further = (name for j in range(count) for name in (*vectors[j], growth(j), square(j)))
-    return replace(
-        step, state=(*step.state, *further), body=tuple(body), tidying=(*step.tidying, *tidying)
-    )
+    local = step.per_node.union(*(vectors if step.graph else ()))
+    step = replace(step, state=(*step.state, *further), per_node=local)
+    return replace(step, body=tuple(body), tidying=(*step.tidying, *tidying))
 
 
 def _differentiated(body: Sequence[Assign], directions: list[dict[str, Formula]]) -> list[Assign]:
@@ -89,7 +89,7 @@ def _loop(loop: Loop, directions: list[dict[str, Formula]], counters: dict[str, 
 
 
 def _dot(a: Sequence[Formula], b: Sequence[Formula]) -> Formula:
-    return Call("total", (total(map(product, a, b)),))
+    return Call("over nodes", (total(map(product, a, b)),))
 
 
 def _orthogonal(vectors: list[list[Formula]], names: list[list[str]]) -> list[Assign]:
@@ -111,7 +111,7 @@ def _orthogonal(vectors: list[list[Formula]], names: list[list[str]]) -> list[As
 
 def _rescaled(sources: list[str], names: list[str], counter: str) -> list[Assign]:
     """The new `names`: `sources` at a size from 1 to 2, with the exponent added to the counter."""
-    size = Call("total", (total(formula("abs(a)", a=source) for source in sources),))
+    size = Call("over nodes", (total(formula("abs(a)", a=source) for source in sources),))
     factor = Call("reciprocal power", (size,))
     return [
         *(

@@ -37,7 +37,11 @@ _END = Token("")
 
 
 def parse(
-    source: str, names: Iterable[str] = (), notes: list[str] | None = None, step: str | None = None
+    source: str,
+    names: Iterable[str] = (),
+    notes: list[str] | None = None,
+    step: str | None = None,
+    network: bool = False,
 ) -> Formula:
     """The tree of a formula that may read `names`, of which `step` is the step's number.
 
@@ -50,7 +54,7 @@ def parse(
         raise ConfigError(f"a formula may have {limits.FORMULA_LENGTH:,} characters at most")
     if _PLAIN_NUMBER.fullmatch(source):  # Long lists hold little else.
         return Number(Decimal(source))
-    scope = Scope(names, [], step)
+    scope = Scope(names, [], step, network)
     try:
         formula = _Parser(source, scope).whole()
         check_constants(formula)
@@ -279,7 +283,7 @@ class _Parser:
 
 def _function(name: str, arguments: list[Formula]) -> Formula:
     definition = parse(DEFINED[name], "abc") if name in DEFINED else None
-    count = len(names_in(definition)) if definition else FUNCTIONS[name]
+    count = len(names_in(definition)) if definition else FUNCTIONS.get(name, 1)
     if name in ("min", "max", "hypot") and len(arguments) > 2:
         return functools.reduce(functools.partial(_call, name), arguments)
     if name == "atan" and len(arguments) == 2:

@@ -1,67 +1,18 @@
-"""A system, checked; and the built-in ones in the form that users write their own."""
+"""A map or a flow, checked."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hta.errors import ConfigError
+import numpy as np
+
+from hta.errors import ConfigError, quote
 from hta.formulas.constants import check_constants
+from hta.formulas.graph import Graph
+from hta.formulas.nodes import Scope, parse_on, refuse_edges, scope
 from hta.formulas.parser import parse
-from hta.formulas.tree import Formula, Name, names_in, substitute, text
-
-_CIRCLE = [0, 1]
-
-BUILT_IN: dict[str, dict[str, Any]] = {
-    "standard": {
-        "variables": {"x": _CIRCLE, "y": _CIRCLE},
-        "parameters": ["eps"],
-        "map": {"y": "y + eps*sin(2*pi*x)", "x": "x + y'"},
-    },
-    "froeschle": {
-        "variables": {"x1": _CIRCLE, "y1": _CIRCLE, "x2": _CIRCLE, "y2": _CIRCLE},
-        "parameters": {"eps": None, "eta": None, "eps1": "eps", "eps2": "eps"},
-        "map": {
-            "y1": "y1 + eps1*sin(2*pi*x1) + eta*sin(2*pi*(x1 + x2))",
-            "y2": "y2 + eps2*sin(2*pi*x2) + eta*sin(2*pi*(x1 + x2))",
-            "x1": "x1 + y1'",
-            "x2": "x2 + y2'",
-        },
-    },
-    "extended_standard": {
-        "variables": {"x": _CIRCLE, "y": _CIRCLE, "z": _CIRCLE},
-        "parameters": ["eps", "delta"],
-        "map": {
-            "x": "x + eps*sin(2*pi*z) + delta*sin(2*pi*y)",
-            "y": "y + eps*sin(2*pi*z)",
-            "z": "z + x'",
-        },
-    },
-    "abc": {
-        "variables": {name: [0, "2*pi"] for name in "xyz"},
-        "parameters": {"A": "sqrt(3)", "B": "sqrt(2)", "C": 1},
-        "flow": {
-            "x": "A*sin(z) + C*cos(y)",
-            "y": "B*sin(x) + A*cos(z)",
-            "z": "C*sin(y) + B*cos(x)",
-        },
-    },
-    "double_gyre": {
-        "variables": {"x": [0, 2], "y": _CIRCLE},
-        "parameters": {"A": 0.1, "eps": 0.25, "Omega": "2*pi/10"},
-        "let": {"sway": "eps*sin(Omega*t)", "across": "x + sway*(x*(x - 2))"},
-        "flow": {
-            "x": "-pi*A*sin(pi*across)*cos(pi*y)",
-            "y": "(pi*A + sway*(2*pi*A*(x - 1)))*cos(pi*across)*sin(pi*y)",
-        },
-    },
-    "henon_heiles": {
-        "variables": dict.fromkeys(["x", "y", "px", "py"], "real"),
-        "parameters": ["E"],
-        "flow": {"x": "px", "y": "py", "px": "-x - 2*x*y", "py": "y*y - y - x*x"},
-    },
-}
-# No system of a user's may have these names. Any built-in one added since gives way.
-RESERVED_SYSTEMS = ("standard", "froeschle", "extended_standard")
+from hta.formulas.tree import Call, Formula, Name, names_in, substitute, text, walk
 
 Interval = tuple[float, float]
 _SMALL_HELPER = 200  # nodes
@@ -78,6 +29,7 @@ class System:
     time: str | None = None
     dissipative: bool = False
     flow: dict[str, Formula] = field(default_factory=dict)  # the rates, in place of a map
+    graph: Graph | None = None  # if each node of a network has the variables
     notes: tuple[str, ...] = ()  # readings of its text that its writer may not have meant
 
     @property
@@ -127,9 +79,68 @@ class System:
 
     def read(self, source: str, notes: list[str] | None = None) -> Formula:
         """A formula of the state, such as an observable."""
-        formula = parse(source, [*self.state, *self.parameters, *self.let], notes, self.time)
-        check_constants(self.written_out(formula))
+        formula = self.parse(source, [], notes)
+        self.check(formula)
         return formula
+
+    def parse(self, source: str, further: list[str], notes: list[str] | None) -> Formula:
+        local = [*self.variables, *self.let, *further, *(self.graph.columns if self.graph else ())]
+        names = list(dict.fromkeys([*self.state, *self.parameters, *local]))
+        if self.graph:
+            return parse_on(self.graph, source, names, local, notes, self.time)
+        return parse(source, names, notes, self.time)
+
+    def check(self, formula: Formula) -> None:
+        check_constants(written := self.written_out(formula))
+        if not (graph := self.graph):
+            return
+        refuse_edges(formula, self.scope(formula))
+        for name in sorted(self.reads(formula) & set(graph.columns)):
+            for node in np.flatnonzero(np.isnan(graph.columns[name])):
+                raise ConfigError(
+                    f"the node {quote(graph.labels[node])} has no number for {name!r}"
+                )
+        divisors = (
+            one.arguments[1]
+            for one in walk(written)
+            if isinstance(one, Call) and one.function == "/"
+        )
+        if Name("degree") in divisors:
+            for node in np.flatnonzero(graph.values("degree") == 0):
+                cause = f"the node {quote(graph.labels[node])} reads no other, so its degree is 0"
+                raise ConfigError(f"{cause}; divide by max(degree, 1)")
+
+    @functools.cached_property
+    def _scopes(self) -> dict[str, Scope]:
+        if not self.graph:
+            return {}
+        local = [*self.variables, *(name + "'" for name in self.variables), *self.graph.columns]
+        scopes = {"degree": Scope.NODE, "weight": Scope.EDGE}
+        scopes |= dict.fromkeys([*self.state, *self.parameters], Scope.WHOLE)
+        scopes |= dict.fromkeys(local, Scope.NODE)
+        for name, formula in self.let.items():
+            scopes[name] = scope(formula, scopes)
+        return scopes
+
+    def scope(self, formula: Formula) -> Scope:
+        return scope(formula, self._scopes)
+
+    def nodes_of(self, formula: Formula) -> Sequence[int | None]:
+        """Each node, if the formula has a value for each."""
+        return range(len(self.graph)) if self.graph and self.scope(formula) else [None]
+
+    def at(self, name: str, node: int | None) -> str:
+        """What one node's variable or angle is called."""
+        return f"{name}_{self.graph.labels[node]}" if self.graph and node is not None else name
+
+    @functools.cached_property
+    def coordinates(self) -> dict[str, Interval | None]:
+        """The variables; in a network, each node's."""
+        return {
+            self.at(name, node): interval
+            for name, interval in self.variables.items()
+            for node in self.nodes_of(Name(name))
+        }
 
     def now_and_next(self, formula: Formula) -> tuple[Formula, Formula]:
         """A formula's values before and after a step."""
@@ -147,6 +158,7 @@ class System:
     def describe(self) -> dict[str, Any]:
         """The system as a config would define it."""
         further = {
+            "network": self.graph and self.graph.describe(),
             "time": self.time,
             "let": {name: text(formula) for name, formula in self.let.items()},
             "dissipative": self.dissipative,

@@ -8,7 +8,16 @@ from decimal import Decimal
 from hta.errors import GREEK, ConfigError, ambiguous, match, quote, spell, unknown
 from hta.formulas.notation import Word
 from hta.formulas.synonyms import DEFINED, SYNONYMS
-from hta.formulas.tree import CONSTANTS, FUNCTIONS, RESERVED, Call, Formula, Name, Number
+from hta.formulas.tree import (
+    CONSTANTS,
+    FUNCTIONS,
+    NETWORK_FUNCTIONS,
+    RESERVED,
+    Call,
+    Formula,
+    Name,
+    Number,
+)
 
 EULER = Call("exp", (Number(Decimal(1)),))
 _KEYWORDS = {"if": "if", "else": "else", "and": "&", "or": "||", "not": "!"}
@@ -35,8 +44,10 @@ def _flat(text: str) -> str:
 class Scope:
     """The names that a formula may read. `notes` gains each reading that may be a surprise."""
 
-    def __init__(self, names: Iterable[str], notes: list[str], step: str | None = None) -> None:
-        self.names, self.notes, self.step = list(names), notes, step
+    def __init__(
+        self, names: Iterable[str], notes: list[str], step: str | None, network: bool
+    ) -> None:
+        self.names, self.notes, self.step, self.network = list(names), notes, step, network
 
     def tokens(self, words: list[Word], typeset: bool) -> list[Token]:
         """`typeset` text multiplies letters that stand side by side, as in ax²."""
@@ -111,7 +122,7 @@ class Scope:
             rf"(.+?)_(?:\{{(?:(\w+),)?({_STEP})([-+][0-9]+)?(?:,(\w+))?\}}|({_STEP}))",
             text.replace(" ", ""),
         )
-        if not found:
+        if not found or (self.network and "j" in (found[3], found[6])):
             return None
         stem, shift = found[1] + (found[2] or found[5] or ""), found[4]
         name = self._own(f"{stem}_{found[3] or found[6]}") or self._own(stem)
@@ -163,6 +174,10 @@ class Scope:
             return Token("name", text, Call("*", (Number(Decimal(2)), Name("pi"))))
         if word in _KEYWORDS:
             return Token(_KEYWORDS[word], text)
+        if name := match(word.replace("neighbors", "neighbours"), NETWORK_FUNCTIONS):
+            if not self.network:
+                raise ConfigError(f"{name} is for a system with a network")
+            return Token("function", name)
         name = match(word, [*CONSTANTS, *FUNCTIONS, *SYNONYMS, *DEFINED])
         if name is None or word == "Π":
             return Token("unknown", text)
@@ -188,6 +203,8 @@ class Scope:
         message = unknown("name", text, [*self.names, *CONSTANTS])
         if not self.names:
             return message
+        if self.network and text.rpartition("_")[0] in self.names:
+            return f"in {quote(text)}, there is no node {quote(text.rpartition('_')[2])}"
         if re.fullmatch(_STEP, text):
             return f"unknown name {text!r}; for the step's number, add time: {text} to the system"
         return message + " (a system's own helpers go under let)"

@@ -19,6 +19,8 @@ FUNCTIONS |= {
     "log2": 1, "log10": 1, "log1p": 1, "expm1": 1, "cbrt": 1, "ceil": 1, "round": 1, "trunc": 1,
     "hypot": 2, "where": 3,
 }  # fmt: skip
+NETWORK_FUNCTIONS = {"neighbours": 1, "mean": 1, "total": 1}
+ACROSS_NODES = (*NETWORK_FUNCTIONS, "at neighbour", "at node")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "neg": 4, "^": 5}
 ATOM = 6
@@ -67,7 +69,8 @@ class Call:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        return frozenset().union(*map(names_in, self.arguments))
+        own = ["the network"] if self.function in NETWORK_FUNCTIONS else []  # So it is no constant.
+        return frozenset(own).union(*map(names_in, self.arguments))
 
 
 Formula = Number | Name | Call
@@ -121,7 +124,11 @@ def text(formula: Formula) -> str:
     if isinstance(formula, Name):
         return formula.name
     parts = [text(argument) for argument in formula.arguments]
-    if formula.function in FUNCTIONS:
+    if formula.function in ("at neighbour", "at node"):
+        stem = parts[0] if isinstance(formula.arguments[0], Name) else f"({parts[0]})"
+        node = parts[1].removeprefix("node ") if parts[1:] else "j"
+        return stem.rstrip("'") + f"_{node}" + "'" * stem.endswith("'")
+    if formula.function not in PRECEDENCE:
         return f"{formula.function}({', '.join(parts)})"
     parts = [f"({part})" if needs_brackets(formula, i) else part for i, part in enumerate(parts)]
     if formula.function == "neg":

@@ -19,8 +19,22 @@ def block(header: str, lines: Sequence[str]) -> list[str]:
 class Emitter:
     """`parts` gains the definitions that the lines use."""
 
+    arguments = types = ""  # that the function needs beyond the usual ones
+    prologue: Sequence[str] = ()
+
     def __init__(self) -> None:
         self.parts: list[str] = []
+        self.slots: dict[str, int] = {}  # of the values that are not locals
+
+    def scope(self, name: str) -> int:
+        return 0
+
+    def load(self, name: str, row: str) -> list[str]:
+        return [f"{name} = load(state, {row}, tile)"]
+
+    def store(self, array: str, row: str, column: str, name: str, apart: int) -> list[str]:
+        """If the value has a row for each node, those are `apart`."""
+        return [f"store({array}, {row}, {column}, {name})"]
 
     def module(self, function: str) -> str:
         return "\n".join([PREAMBLE, *self.parts, "", function])

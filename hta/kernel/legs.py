@@ -26,17 +26,21 @@ def leg_seconds(workers: int) -> float:
     return min(25, max(10, 2 * workers / _LEGS_PER_SECOND))
 
 
+def _fewest(work: Pass) -> int:
+    """With fewer orbits than this in a block, making the phase factors begins to cost."""
+    return 256 if work.sums.operations > work.kernel.operations / 50 else _TILE
+
+
 def block_size(work: Pass, steps: int, count: int, workers: int) -> int:
     """Orbits per block: seconds of work, little memory, and as many blocks for each worker."""
     seconds = count * (steps + 50) * work.step_seconds
-    # Under a few hundred orbits, making the phase factors begins to cost.
-    blocks = min(seconds / max(_BLOCK_SECONDS, workers / _LEGS_PER_SECOND), count / 256)
+    blocks = min(seconds / max(_BLOCK_SECONDS, workers / _LEGS_PER_SECOND), count / _fewest(work))
     blocks = max(blocks, min(workers, seconds / max(_SHORTEST_SECONDS, workers / _LEGS_PER_SECOND)))
     longest_call = count * work.kernel.most_operations * operation_seconds()
     blocks = math.ceil(max(blocks, count * work.bytes_per_start / BLOCK_BYTES, longest_call / 5))
     if blocks > workers:
         blocks = math.ceil(blocks / workers) * workers
-    tile = _TILE if _TILE * work.bytes_per_start < 4 * BLOCK_BYTES else _TILE // 2
+    tile = _TILE if _TILE * work.bytes_per_start < BLOCK_BYTES else _TILE // 2
     return math.ceil(count / blocks / tile) * tile
 
 

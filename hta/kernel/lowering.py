@@ -60,7 +60,10 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "if equal": Value.if_equal,
     "exponent": exponential.exponent,
     "reciprocal power": exponential.reciprocal_power,
-    "total": lambda x: x,
+    "neighbours": lambda x: x.apply("edge_sum"),
+    "at neighbour": lambda x: x.apply("at_neighbour"),
+    "total": lambda x: x.apply("node_sum"),
+    "mean": lambda x: x.apply("node_sum") / x.program.emit("splat", 1.0).apply("node_sum"),
     "sign": lambda x: _ordered(x, x.program.emit("splat", 0.0), -1, 0, 1),
     "min": lambda a, b: b.if_equal(b, a.at_most(b), b),
     "max": lambda a, b: b.if_equal(b, a.at_least(b), b),
@@ -105,6 +108,9 @@ class Lowering:
         self.values = {name: Value(self.program, f"x{i}") for i, name in enumerate(step.state)}
         self.values |= {name: Value(self.program, f"p{i}") for i, name in enumerate(parameters)}
         self.intervals = dict(step.variables)
+        # What the kernel is given of a graph, in order: values for each node, and single nodes.
+        self.columns: dict[str, int] = {}
+        self.picks: dict[str, int] = {}
         self.lowered: dict[Formula, Value] = {}
         self.known_sines: list[tuple[Precise, Formula]] = []
 
@@ -154,6 +160,8 @@ class Lowering:
                 return (float(evaluate(formula)),) * 2
             case Name(name):
                 return self.intervals.get(name) or REAL
+            case Call("at neighbour" | "at node", (inner, *_)):
+                return self.bounds(inner)
             case Call("+" | "-" as function, (left, right)):
                 (a, b), (c, d) = self.bounds(left), self.bounds(right)
                 return (a + c, b + d) if function == "+" else (a - d, b - c)
@@ -168,8 +176,21 @@ class Lowering:
         if not names_in(formula):
             return self.program.emit("splat", float(evaluate(formula)))
         match formula:
-            case Name(name):
+            case Name(name) if name in self.values:
                 return self.values[name]
+            case Name("weight"):
+                return self.program.emit("edge_weight", 0)
+            case Name(name) if self.step.graph:
+                return self.program.emit(
+                    "node_value", self.columns.setdefault(name, len(self.columns))
+                )
+            case Call("at node", (inner, Name(node))):
+                pick = self.picks.setdefault(node.removeprefix("node "), len(self.picks))
+                return self.lower(inner).apply("at_node", pick)
+            case Call("over nodes", (inner,)):
+                return (
+                    self.lower(inner).apply("over_nodes") if self.step.graph else self.lower(inner)
+                )
             case Call("sin" | "cos" as function, (angle,)):
                 return self._circular(function, *_half_turns(angle))
             case Call("tan", arguments):

@@ -1,6 +1,7 @@
 """One pass over a block's orbits: it can stop after any step and go on with the same bits."""
 
 import bisect
+import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class Pass:
     ) -> None:
         self.first, self.iterations = -transient - step.lead, max(q.iterations for q in quantities)
         terms = (term for one in quantities for term in one.terms)
-        self.sums = RunningSums(terms, max(1, self.iterations))
+        self.sums = RunningSums(terms, max(1, self.iterations), len(step.graph or ()))
         # Sums can be many thousands, and are only copied; so they are not reduced one by one.
         self.copies: dict[int, list[tuple[int, int]]] = {}
         self.due: dict[int, list[tuple[int, Quantity]]] = {}
@@ -61,12 +62,13 @@ class Pass:
             self.row_count += len(one.rows)
         self.companions = list(dict.fromkeys(c for one in quantities for c in one.companions))
         whole = step.extended(list(in_lanes))
-        self.given_count = len(whole.state)
+        self.given_count = sum(len(whole.nodes_of(name)) for name in whole.state)
         for companion in self.companions:
             whole = companion.extend(whole)
         self.kernel = generate(whole, parameters, self.sums.observables)
-        self.rows = {name: slice(i, i + 1) for i, name in enumerate(whole.state)}
-        self.state_count, self.variable_count = len(whole.state), len(step.variables)
+        edges = [0, *itertools.accumulate(len(whole.nodes_of(name)) for name in whole.state)]
+        self.rows = dict(zip(whole.state, map(slice, edges, edges[1:]), strict=False))
+        self.state_count, self.variable_count = edges[-1], edges[len(step.variables)]
         self.lost_for_good, self.beats = step.lost_for_good, step.beats
         self.survey = max(8, 2**18 // step.substeps)  # A look ahead cannot pause, so it is bounded.
         self.settled_by = settler_of(quantities)

@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 
@@ -78,12 +78,16 @@ def needed(statements: Sequence[Statement], results: Sequence[str]) -> list[Stat
     return kept[::-1]
 
 
-def cost(statements: Sequence[Statement], worst: bool = False) -> float:
-    """How many operations run."""
+def cost(
+    statements: Sequence[Statement],
+    times: Callable[[str], int] = lambda name: 1,
+    worst: bool = False,
+) -> float:
+    """How many operations run, if each runs so many `times`."""
     return sum(
-        (one.most if worst else one.rounds) * cost(one.body)
+        (one.most if worst else one.rounds) * cost(one.body, times)
         if isinstance(one, Repeat)
-        else {"splat": 0, "divide": 6, "sqrt": 8}.get(one.function, 1)
+        else {"splat": 0, "divide": 6, "sqrt": 8}.get(one.function, 1) * times(one.name)
         for one in statements
     )
 

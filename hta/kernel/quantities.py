@@ -1,7 +1,7 @@
 """What a pass over the orbits can be asked for."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,10 +17,11 @@ class Term:
     observable: Formula
     frequency: int  # in units of 1/TURN
     window: tuple[int, int] | None = None
+    node: int | None = None  # if the observable has a value for each
 
 
 Sums = Callable[[Term], np.ndarray]
-# The state by name. Each array has one row, and a column for each orbit.
+# The state by name. Each array has one row or one for each node, and a column for each orbit.
 Orbits = Mapping[str, np.ndarray]
 # Gives the states that would follow, step by step, if some of the present one were changed.
 Ahead = Callable[[Orbits], Iterator[Orbits]]
@@ -67,16 +68,18 @@ class Sum(Quantity):
     frequency: int
     iterations: int
     weighting: str
+    node: int | None = None
 
     @cached_property
     def rows(self) -> list[str]:
-        key = f"{self.weighting}|{self.meaning}|{self.frequency:032x}|{self.iterations}"
+        meaning = self.meaning + at_node(self.node)
+        key = f"{self.weighting}|{meaning}|{self.frequency:032x}|{self.iterations}"
         return [f"real|{key}", f"imaginary|{key}"]
 
     @cached_property
     def terms(self) -> list[Term]:  # type: ignore[override]
         window = (0, self.iterations) if self.weighting == "smooth" else None
-        return [Term(self.observable, self.frequency, window)]
+        return [Term(self.observable, self.frequency, window, self.node)]
 
     @property
     def resumes(self) -> bool:  # type: ignore[override]
@@ -87,18 +90,26 @@ class Sum(Quantity):
 class State(Quantity):
     """Where the orbits are, or what a companion holds."""
 
+    step: Step = field(compare=False, repr=False)
     names: tuple[str, ...]
     iterations: int
     key: str = ""
     outlives: bool = False
     settled_by: str | None = None
 
-    @property
+    @cached_property
     def rows(self) -> list[str]:
-        return [f"state|{name}{self.key}|{self.iterations}" for name in self.names]
+        places = (
+            f"{name}{at_node(node)}" for name in self.names for node in self.step.nodes_of(name)
+        )
+        return [f"state|{place}{self.key}|{self.iterations}" for place in places]
 
     def reduce(self, sums: Sums, orbits: Orbits) -> np.ndarray:
         return np.vstack([orbits[name] for name in self.names])
+
+
+def at_node(node: int | None) -> str:
+    return "" if node is None else f" at node {node}"
 
 
 def rows_of(quantities: Sequence[Quantity]) -> list[str]:

@@ -1,5 +1,6 @@
 """The running sums of a pass: where each lives, and what the kernel needs to add to it."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -38,14 +39,18 @@ class RunningSums:
     The arrays that it works on are shaped (tile, row, lane), so that a tile's rows are adjacent.
     """
 
-    def __init__(self, terms: Iterable[Term], iterations: int) -> None:
+    def __init__(self, terms: Iterable[Term], iterations: int, nodes: int) -> None:
         self.row_of = {term: 2 * index for index, term in enumerate(dict.fromkeys(terms))}
         groups: dict[tuple[int, tuple[int, int] | None], dict[int, int]] = {}
-        observables: dict[object, int] = {}
+        self.observables = {term.observable: term.node is not None for term in self.row_of}
+        sizes = [nodes if per_node else 1 for per_node in self.observables.values()]
+        first_seen = dict(
+            zip(self.observables, itertools.accumulate(sizes, initial=0), strict=False)
+        )
+        self.seen_count = sum(sizes)
         for term, row in self.row_of.items():
-            observable = observables.setdefault(term.observable, len(observables))
+            observable = first_seen[term.observable] + (term.node or 0)
             groups.setdefault((observable, term.window), {})[term.frequency] = row
-        self.observables = list(dict.fromkeys(term.observable for term in self.row_of))
         self.windows = list(dict.fromkeys(window for _, window in groups))
         self.row_count = 2 * len(self.row_of)
         self.dense: list[_Dense] = []

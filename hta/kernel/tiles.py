@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hta.kernel import compiler
-from hta.kernel.generator import SIGNATURE, STRIDE, Kernel
+from hta.kernel.generator import Kernel
 from hta.kernel.lanes import WIDTH
 from hta.kernel.sums import RunningSums
 
@@ -22,7 +22,7 @@ class Tiles:
         state: np.ndarray,
         sums: np.ndarray | None,
     ) -> None:
-        self.call, self.layout = compiler.compiled(kernel.source, SIGNATURE), layout
+        self.call, self.layout = compiler.compiled(kernel.source, kernel.signature), layout
         self.parameters, self.count = np.array(parameters, float), state.shape[1]
         self.tiles = math.ceil(self.count / WIDTH)
         self.state = _aligned(len(state), self.tiles * WIDTH)
@@ -32,12 +32,17 @@ class Tiles:
         if sums is not None:
             padded = np.pad(sums, ((0, 0), (0, self.tiles * WIDTH - self.count)))
             self.sums[:] = padded.reshape(len(sums), self.tiles, WIDTH).swapaxes(0, 1)
-        self.seen = _aligned(kernel.observables * STRIDE, WIDTH)
+        self.stride, self.scratch = (
+            kernel.stride,
+            [_aligned(layout.seen_count * kernel.stride, WIDTH)],
+        )
+        if kernel.graph:
+            self.scratch += [*kernel.graph, _aligned(kernel.work_rows, WIDTH)]
 
     def run(self, first: int, last: int) -> None:
         """Steps before 0 add to no sum."""
-        tables = self.layout.tables(first, last, STRIDE)
-        self.call(last - first, self.state, self.parameters, *tables, self.flat, self.seen)
+        tables = self.layout.tables(first, last, self.stride)
+        self.call(last - first, self.state, self.parameters, *tables, self.flat, *self.scratch)
         self.layout.settle(last, self.sums)
 
     def rows(self) -> tuple[np.ndarray, np.ndarray]:

@@ -25,9 +25,9 @@ def plot(dataset: xr.Dataset, kind: str = "map", **keys: Any) -> Figure:
         From `hta.sweep`, or opened from ``results/datasets``. Of a lazy one, only the parameter
         points that the figure shows are computed.
     kind : str
-        ``map``, ``phase``, ``scatter``, ``polar``, ``histogram``, ``convergence``, ``regime``,
-        ``share``, ``period``, ``partition``, ``lyapunov``, ``rotation``, ``footprint``,
-        ``lifetime`` or ``portrait``.
+        ``map``, ``phase``, ``scatter``, ``polar``, ``histogram``, ``convergence``, ``network``,
+        ``regime``, ``share``, ``period``, ``partition``, ``lyapunov``, ``rotation``,
+        ``footprint``, ``lifetime`` or ``portrait``.
     **keys
         A figure's other keys, as in a config: ``select``, ``panels``, ``colormap`` and so on.
 

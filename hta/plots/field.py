@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from hta.errors import shorten
 from hta.plots.canvas import panel_axes
+from hta.plots.style import literal
 from hta.plots.view import Part, View, absent, axis_symbol, axis_values
 
 _MOST_CELLS = 2000  # along an axis; no page shows more
@@ -65,6 +67,10 @@ def draw_field(
     names = _axes_of(view)
     places = [axis_values(values, name) for name in names]
     colouring: dict[str, Any] = {"cmap": colormap, "norm": norm, "rasterized": True}
+    for name, ticks in zip(names, (axis.set_xticks, axis.set_yticks), strict=False):
+        if values.coords.get(name, places[0]).dtype.kind in "UO":  # the labels of nodes
+            chosen = np.arange(0, values.sizes[name], math.ceil(values.sizes[name] / 8))
+            ticks(chosen, [literal(shorten(str(one), 12)) for one in values[name].values[chosen]])
     if is_line(view):
         return _line(axis, places[0].values, values.values, norm, blend)
     blank = absent(values).broadcast_like(values).transpose(*values.dims)

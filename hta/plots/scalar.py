@@ -14,11 +14,13 @@ from hta.plots.view import View
 _TAIL = 0.002  # the share of values that may lie beyond each end of a scale
 
 
-def norm_of(view: View, fields: Sequence[xr.DataArray], log: bool, floor: float = 0) -> Normalize:
+def norm_of(
+    view: View, fields: Sequence[xr.DataArray], log: bool, floor: float = 0, tail: float = _TAIL
+) -> Normalize:
     """`floor` is where rounding begins, below which a log scale would show only noise."""
     values = np.concatenate([field.values.ravel() for field in fields])
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
-    low, high = np.quantile(values, [_TAIL, 1 - _TAIL]) if values.size else (1, 1)
+    low, high = np.quantile(values, [tail, 1 - tail]) if values.size else (1, 1)
     if log:
         low = max(low, floor)
         return LogNorm(*(view.options.limits or (low, max(high, 10 * low))))

@@ -82,6 +82,11 @@ class View:
         self.layout = layout = lay_out(options, self.contents)
         self.starts = _names(dataset, "start")
         kind = KINDS[options.kind]
+        if "node" in self.contents.cases and "point" in self.contents.starts:
+            # A start of a whole network is known by its number.
+            dataset = dataset.drop_vars([k for k in self.starts if "node" in dataset[k].dims])
+            dataset = dataset.assign_coords(point=np.arange(dataset.sizes["point"]))
+            self.starts = _names(dataset, "start")
         # Ranges become slices, which a file reads without an index of every start.
         kept = {
             k: slice(v.start, v.stop) if isinstance(v, range) else v for k, v in layout.kept.items()
@@ -113,6 +118,10 @@ class View:
 
     def name(self, data: xr.Dataset, dimension: str) -> str:
         """What `data` has along a dimension, as in ω = 1/3."""
+        if dimension == "point" and "node" in self.contents.cases:
+            return f"start {int(data.point)}"
+        if dimension == "node" and dimension not in self.parameters:
+            return f"node {literal(shorten(str(data.node.item()), 30))}"
         if dimension == "point":
             return "$(" + ", ".join(number(float(data[name])) for name in self.starts) + ")$"
         if dimension == "observable":
@@ -135,7 +144,7 @@ class View:
         own = self.contents.own_label(self.contents.cases["observable"].index(typed))
         if len(formula) > _LONGEST_FORMULA or (own and not in_full):
             return label(shorten(own or formula, 50))
-        typeset = latex(parse(formula, names_of(formula)))
+        typeset = latex(parse(formula, names_of(formula), network=True))
         return f"{label(shorten(own, 30))} = ${typeset}$" if own else f"${prefix}{typeset}$"
 
     def heading(self) -> list[str]:
@@ -143,6 +152,7 @@ class View:
         declared = [AVERAGES, *(analysis.VARIABLES for analysis in ANALYSES.values())]
         variable = KINDS[self.options.kind].variable
         cases = next(group[variable].dimensions for group in declared if variable in group)
+        cases += ("node",) * ("node" in self.contents.variables[variable])
         return [
             self.observable(self.data, "f = ", True)
             if name == "observable"
@@ -188,6 +198,8 @@ def axis_symbol(dimension: str) -> str:
 
 
 def axis_values(data: xr.Dataset | xr.DataArray, dimension: str) -> xr.DataArray:
+    if dimension == "node" and data.node.dtype.kind not in "fi":
+        return data.node.copy(data=np.arange(data.node.size))
     if dimension == "iterations" and is_continuous(data):
         return data["time"]
     return data["omega" if dimension == "frequency" else dimension]

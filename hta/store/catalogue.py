@@ -56,7 +56,12 @@ class Catalogue:
         sample = sweep.sample and sweep.sample.describe()
         if sweep.sample and sample and "section" in sample:
             sample["section"] = system.meaning(sweep.sample.formulas["section"])
-        further = {"time": system.time, "transient": sweep.transient, "sample": sample}
+        further: dict[str, object] = {
+            "time": system.time,
+            "transient": sweep.transient,
+            "sample": sample,
+        }
+        further["network"] = system.graph and system.graph.digest
         self.family = {
             "numerics": NUMERICS_VERSION,
             "variables": [list(pair) for pair in system.describe()["variables"].items()],

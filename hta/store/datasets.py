@@ -15,7 +15,8 @@ from hta.store.atomic import replacing
 from hta.store.catalogue import Places
 from hta.store.runs import NETCDF_LOCK
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.dataset import escapes, label
+from hta.sweeps.dataset import label
+from hta.sweeps.escapes import escapes
 
 
 def write_dataset(path: Path, sweep: Sweep, places: Places) -> tuple[int, int]:

@@ -18,7 +18,9 @@ from hta.sweeps.starts import start_values
 class Batch:
     """Orbit i is that of start i mod n at point i // n, where n is the number of starts."""
 
-    rows: list[tuple[str, Interval | None]]  # what each row of state begins as, and wraps into
+    # For each part of the state: the variable that it begins as, each node's name for that, and
+    # the interval that it wraps into.
+    rows: list[tuple[str, list[str], Interval | None]]
     points: Points
     names: list[str]
     in_lanes: list[str]  # the parameters that each orbit carries after its state
@@ -34,7 +36,14 @@ class Batch:
     ) -> "Batch":
         step = step or sweep.step
         sources = {name: step.copies.get(name, name) for name in step.state}
-        rows = [(source, step.variables.get(source)) for source in sources.values()]
+        rows = [
+            (
+                source,
+                [sweep.system.at(source, node) for node in step.nodes_of(name)],
+                step.variables.get(source),
+            )
+            for name, source in sources.items()
+        ]
         lanes = sweep.in_lanes if in_lanes is None else in_lanes
         return cls(rows, sweep.points, sweep.parameters.names, lanes, table)
 
@@ -62,16 +71,18 @@ class Batch:
 
     def state(self, block: Block) -> np.ndarray:
         """The wrapped starts, and below them the parameters in lanes."""
-        values, rows = self.values(block), [*self.rows, *((name, None) for name in self.in_lanes)]
-        state = np.empty((len(rows), block[1] - block[0]))
-        for row, (name, interval) in zip(state, rows, strict=True):
-            row[:] = values.get(name, 0)
+        values, parts = self.values(block), []
+        for variable, names, interval in [*self.rows, *((k, [k], None) for k in self.in_lanes)]:
+            parts.append(part := np.empty((len(names), block[1] - block[0])))
+            for row, name in zip(part, names, strict=True):
+                row[:] = values.get(name, values.get(variable, 0))
             if interval:
                 low, high = interval
-                outside = (row < low) | (row >= high)
-                row[outside] = np.minimum(
-                    low + (row[outside] - low) % (high - low), np.nextafter(high, low)
+                outside = (part < low) | (part >= high)
+                part[outside] = np.minimum(
+                    low + (part[outside] - low) % (high - low), np.nextafter(high, low)
                 )
+        state = np.vstack(parts)
         if self.points.tied:  # A map may forget a variable, and with it that there was no start.
             state[:, np.isnan(state).any(axis=0)] = np.nan
         return state + 0.0

@@ -2,81 +2,20 @@
 
 import functools
 import json
-from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.base import tokenize
-from dask.task_spec import Task
 
 from hta.analysis.base import Rows
-from hta.analysis.partition import Signature
-from hta.config.points import Points
 from hta.config.sweep import Sweep
 from hta.formulas.parser import parse
-from hta.formulas.piecewise import piecewise_hint
-from hta.formulas.tree import names_in, text
 from hta.kernel.factors import smooth_total
-from hta.kernel.legs import Block, cut
 from hta.kernel.pointwise import Pointwise
 from hta.kernel.quantities import rows_of
-from hta.sweeps.batches import Batch
-from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.request import distinct_quantities, sums_of
-from hta.sweeps.starts import free_values
+from hta.sweeps.coordinates import absent_like, coordinates_of
+from hta.sweeps.request import sums_of
 from hta.version import FORMAT_VERSION, NUMERICS_VERSION, __version__
-
-
-def escape_message(escaped: int, orbits: int, hint: str) -> str:
-    return f"{escaped:,} of {orbits:,} orbits left the finite numbers; their values are NaN{hint}"
-
-
-def escape_hint(sweep: Sweep) -> str:
-    if sweep.sample and "section" in sweep.sample.formulas:
-        return ". That counts those that did not return to the section within sample.max_time"
-    if sweep.sample:
-        return (
-            piecewise_hint(sweep.system)
-            or ". The flow may explode there, or be too stiff for this step"
-        )
-    return piecewise_hint(sweep.system)
-
-
-def absent_like(sweep: Sweep, rows: da.Array) -> da.Array:
-    """One row, chunked as `rows` are, that says where a formula under `fixed` gives no start."""
-    chunks = (*rows.chunks[:-2], (1,), rows.chunks[-1])
-    if not sweep.points.tied:
-        return da.zeros(tuple(map(sum, chunks)), dtype=bool, chunks=chunks)
-    return da.isnan(_tied_starts(sweep)).any(axis=-2, keepdims=True).rechunk(chunks)
-
-
-def escapes(sweep: Sweep, rows: Rows) -> tuple[da.Array, da.Array]:
-    """Which orbits had left the finite numbers at the end, and which there are.
-
-    If only their lifetimes are asked for, their leaving is the result and not worth a warning.
-    """
-    quantities = [one for one in distinct_quantities(sweep) if not isinstance(one, Signature)]
-    last = max(quantities, key=lambda one: (not one.outlives, one.iterations))
-    row = rows([last.rows[0]])
-    present = ~absent_like(sweep, row)
-    return da.isnan(row) & present, present
-
-
-def _tied_starts(sweep: Sweep) -> da.Array:
-    points = sweep.points
-    batch = Batch.of(sweep, sweep.parameters.table(range(sweep.parameters.count)))
-
-    def task(key: Any, block: Block) -> Task:
-        return Task(key, functools.partial(_tied_rows, *batch.narrowed(block)))
-
-    name = "tied-" + tokenize(repr(points.describe()), repr(sweep.parameters.describe()))
-    return block_array(name, sweep, len(points.tied), whole_lines(sweep, 2**20), task)
-
-
-def _tied_rows(batch: Batch, block: Block) -> np.ndarray:
-    values = batch.values(block)
-    return np.array([np.broadcast_to(values[k], block[1] - block[0]) for k in batch.points.tied])
 
 
 @functools.cache
@@ -98,7 +37,9 @@ def _averages(sweep: Sweep, rows: da.Array) -> dict[str, da.Array]:
     totals = [smooth_total(t) if sweep.weighting == "smooth" else t for t in sweep.iterations]
     count = rows.shape[-2] // 2
     both = rows.map_blocks(
-        _polar, np.resize(np.array(totals, float), count)[:, None], meta=rows._meta
+        _polar,
+        np.resize(np.repeat(np.array(totals, float), len(sweep.nodes)), count)[:, None],
+        meta=rows._meta,
     )
     return {"h": both[..., :count, :], "phase": both[..., count:, :]}
 
@@ -108,7 +49,7 @@ def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
     arrays = _averages(sweep, rows(rows_of(sums_of(sweep)))) if sweep.observables else {}
     for analysis in sweep.analyses.values():
         arrays |= analysis.arrays(sweep, rows)
-    coordinates = _coordinates(sweep)
+    coordinates = coordinates_of(sweep)
     variables = {}
     for name, array in arrays.items():
         declared = sweep.variables[name]
@@ -138,67 +79,6 @@ def label(sweep: Sweep, rows: Rows) -> xr.Dataset:
 
 def _unfold(chunk: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return chunk.reshape(*chunk.shape[:-2], *shape, chunk.shape[-1])
-
-
-def _coordinates(sweep: Sweep) -> dict[str, tuple[Any, Any, dict[str, str]]]:
-    parameters, points = sweep.parameters, sweep.points
-    found: dict[str, tuple[Any, Any, str]] = {}
-    for name in [*parameters.swept, *parameters.derived]:
-        dimensions = parameters.dimensions_of(name)
-        along = tuple(slice(None) if other in dimensions else 0 for other in parameters.swept)
-        found[name] = (dimensions, parameters.values(name)[along], f"parameter {name}")
-    found |= {
-        "observable": ("observable", list(sweep.observables), "observable"),
-        "formula": (
-            "observable",
-            list(map(text, sweep.observables.values())),
-            "formula of the observable",
-        ),
-        "frequency": ("frequency", list(sweep.frequencies), "frequency"),
-        "omega": (
-            "frequency",
-            list(map(float, sweep.frequencies.values())),
-            "cycles per unit of time" if sweep.unit else "cycles per iteration",
-        ),
-        "iterations": ("iterations", sweep.iterations, "number of iterations"),
-    }
-    found |= {name: (name, *labels) for name, labels in sweep.further_labels.items()}
-    if sweep.unit:
-        found["time"] = (
-            "iterations",
-            [float(sweep.unit * n) for n in sweep.iterations],
-            "duration",
-        )
-    if not sweep.observables:
-        del found["observable"], found["formula"]
-    for index, name in enumerate(points.free):
-        if points.grid:
-            found[name] = (name, points.centres(name), f"start {name}")
-        else:
-            found[name] = ("point", _start_coordinate(points, index), f"start {name}")
-    found |= {name: ((), value, f"start {name}") for name, value in points.fixed.items()}
-    sizes = {name: len(values) for name, values in parameters.swept.items()} | points.shape
-    for index, (name, formula) in enumerate(points.tied.items()):
-        read = {d for other in names_in(formula) for d in np.atleast_1d(found[other][0])}
-        tied = _tied_starts(sweep)[..., index, :].reshape(*sizes.values())
-        along = tuple(slice(None) if other in read else 0 for other in sizes)
-        found[name] = ([other for other in sizes if other in read], tied[along], f"start {name}")
-    formulas = {name: {"formula": text(formula)} for name, formula in points.tied.items()}
-    return {
-        name: (along, values, {"long_name": meaning} | formulas.get(name, {}))
-        for name, (along, values, meaning) in found.items()
-    }
-
-
-def _start_coordinate(points: Points, index: int) -> np.ndarray | da.Array:
-    def values(block_info: Any) -> np.ndarray:
-        return free_values(points, block_info[None]["array-location"][0])[index]
-
-    chunks = tuple(last - first for first, last in cut(0, points.count, 2**20))
-    if len(chunks) == 1:
-        return free_values(points, (0, points.count))[index]
-    name = f"starts-{index}-{tokenize(points.describe())}"
-    return da.map_blocks(values, chunks=(chunks,), meta=np.empty(0), name=name)
 
 
 def _attributes(sweep: Sweep) -> dict[str, str | int]:

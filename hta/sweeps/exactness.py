@@ -50,7 +50,7 @@ def _is_starved(system: System, values: dict[str, Precise]) -> bool:
 
 
 def exactness_warning(sweep: Sweep) -> str | None:
-    if sweep.sample:
+    if sweep.sample or sweep.system.graph:
         return None
     starved = []
     for values in sample_starts(sweep, _SAMPLES, random.Random(0)):

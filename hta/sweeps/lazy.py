@@ -28,7 +28,8 @@ from hta.kernel.processor import slowness_warning
 from hta.kernel.quantities import rows_of
 from hta.sweeps.batches import Batch
 from hta.sweeps.blocks import block_array, whole_lines
-from hta.sweeps.dataset import escape_hint, escape_message, escapes, label
+from hta.sweeps.dataset import label
+from hta.sweeps.escapes import escape_hint, escape_message, escapes
 from hta.sweeps.exactness import exactness_warning
 from hta.sweeps.request import distinct_quantities, pass_for
 from hta.sweeps.resolution import resolution_warning

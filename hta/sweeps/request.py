@@ -10,9 +10,15 @@ from hta.kernel.quantities import Quantity, Sum
 def sums_of(sweep: Sweep) -> list[Quantity]:
     """In the order of the dimensions of h."""
     system = sweep.system
-    observables = [(system.written_out(f), system.meaning(f)) for f in sweep.observables.values()]
-    cases = itertools.product(observables, sweep.turns, sweep.iterations)
-    return [Sum(*f, omega, steps, sweep.weighting) for f, omega, steps in cases]
+    observables = [
+        (system.written_out(f), system.meaning(f), bool(system.scope(f)))
+        for f in sweep.observables.values()
+    ]
+    cases = itertools.product(observables, sweep.turns, sweep.iterations, sweep.nodes)
+    return [
+        Sum(f, meaning, turn, steps, sweep.weighting, node if per_node else None)
+        for (f, meaning, per_node), turn, steps, node in cases
+    ]
 
 
 def distinct_quantities(sweep: Sweep) -> list[Quantity]:

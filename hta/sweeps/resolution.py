@@ -76,8 +76,8 @@ class _Trial:
         pairs = itertools.product(observables, sweep.turns[:: 1 + len(sweep.turns) // 4])
         return [
             (
-                Sum(f, text(f), turn, 0, "uniform"),
-                Sum(formula("abs(f)", f=f), f"|{text(f)}|", 0, 0, "uniform"),
+                Sum(f, text(f), turn, 0, "uniform", system.nodes_of(f)[0]),
+                Sum(formula("abs(f)", f=f), f"|{text(f)}|", 0, 0, "uniform", system.nodes_of(f)[0]),
             )
             for f, turn in pairs
         ]
@@ -85,7 +85,7 @@ class _Trial:
     def pass_of(self, iterations: int) -> tuple[Pass, list[Quantity]]:
         names = tuple(self.sweep.system.variables)
         tangents = Tangents(1, self.step.position, None)
-        quantities: list[Quantity] = [State(names, 1), Exponent(tangents, 0, iterations)]
+        quantities: list[Quantity] = [State(self.step, names, 1), Exponent(tangents, 0, iterations)]
         quantities += [
             replace(one, iterations=iterations) for pair in self.averages for one in pair
         ]
@@ -96,7 +96,7 @@ def _apart(sweep: Sweep, a: np.ndarray, b: np.ndarray, start: np.ndarray) -> np.
     """How far two states differ, against a turn, or against how far the orbits move and spread."""
     distances = []
     for one, other, first, interval in zip(
-        a, b, start, sweep.system.variables.values(), strict=False
+        a, b, start, sweep.system.coordinates.values(), strict=False
     ):
         if interval:
             distances.append(np.abs(((one - other) / (interval[1] - interval[0]) + 0.5) % 1 - 0.5))
@@ -124,7 +124,7 @@ def _first_steps(trial: _Trial, work: Pass) -> tuple[str | None, int]:
         errors = _apart(sweep, a, b, trial.columns)
         # What both lose is no fault of the step's, unless they lose all.
         errors[np.isnan(a[0]) & np.isnan(b[0]) & np.isfinite(b).any()] = 0
-        coarse = errors if coarse is None else coarse
+        coarse = a if coarse is None else coarse
         if np.mean(errors > _LOCAL_ERROR) <= _SHARE:
             break
     else:
@@ -141,7 +141,7 @@ def _first_steps(trial: _Trial, work: Pass) -> tuple[str | None, int]:
         )
     if pair[0] == 1:
         return None, 2
-    if pair[0] >= 8 and np.mean(coarse > 100) > _SHARE:
+    if pair[0] >= 8 and np.mean(_apart(sweep, coarse, b, trial.columns) > 100) > _SHARE:
         return (
             "the flow is stiff at this step: the integrator is unstable, and orbits explode",
             2 * pair[0],

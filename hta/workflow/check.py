@@ -48,6 +48,11 @@ def readings(study: Study) -> Iterator[str]:
             for variable, interval in system.variables.items()
         )
         lines = [", ".join(domains), *system.equations()]
+        if graph := system.graph:
+            edges = len(graph.sources) // (1 if graph.directed else 2)
+            lines.append(
+                f"on {len(graph):,} nodes, with {edges:,} {'directed ' * graph.directed}edges"
+            )
         yield f"{name}:" if first == name else f"{name}: the system of {first}"
         formulas = sweep.parameters.derived | sweep.points.tied
         lines = lines if first == name else []
@@ -75,7 +80,7 @@ def warnings(study: Study, flows: Container[str]) -> Iterator[str]:
             exactness_warning(sweep),
             resolution_warning(sweep) if name in flows else None,
         ]
-        if sweep.system not in built_in().values():
+        if not (sweep.system.graph or sweep.system in built_in().values()):
             found.append(volume_warning(sweep))
         for warning in filter(None, found):
             if warning not in said:

@@ -64,7 +64,7 @@ def collect(session: Session, sweep: str, log_path: str) -> None:
     plan, stamp = session.plan, session.plan.dataset(sweep)
     with _logging(log_path) as log, _stamping(stamp):
         from hta.store.datasets import write_dataset
-        from hta.sweeps.dataset import escape_hint, escape_message
+        from hta.sweeps.escapes import escape_hint, escape_message
 
         places = plan.places(sweep)
         escaped, orbits = write_dataset(stamp.outputs[0], plan.study.sweeps[sweep], places)

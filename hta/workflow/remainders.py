@@ -53,8 +53,11 @@ def _states(sweep: Sweep, missing: list[Quantity], step: int, whole: bool = Fals
     # A pass that leaves settled orbits behind has a state that serves no other purpose.
     settler = None if whole else settler_of(missing)
     key = companions[0].key if settler else ""
-    states = [State(sweep.step.state, step, key, settled_by=settler)]
+    states = [State(sweep.step, sweep.step.state, step, key, settled_by=settler)]
     for companion in companions:
-        names = companion.extend(sweep.step).state[len(sweep.step.state) :]
-        states.append(State(names, step, companion.key, outlives=True, settled_by=settler))
+        whole_step = companion.extend(sweep.step)
+        names = whole_step.state[len(sweep.step.state) :]
+        states.append(
+            State(whole_step, names, step, companion.key, outlives=True, settled_by=settler)
+        )
     return states

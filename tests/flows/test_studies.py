@@ -76,29 +76,29 @@ def test_lorenz(sample):
     np.testing.assert_allclose(ds.lyapunov.mean("point")[0], [0.9056, 0, -14.5723], atol=0.004)
 
 
+@pytest.mark.filterwarnings("ignore:.*too coarse")  # The error is what is measured here.
 def test_splitting_keeps_volume_and_energy():
-    with warnings.catch_warnings(action="ignore"):  # The step is coarse on purpose.
-        sums = {
-            method: abs(
-                hta.sweep(
-                    system="abc",
-                    points={"random": 8},
-                    sample={"step": 0.9, "method": method},
-                    duration=90,
-                    analyses={"lyapunov": {"count": 3}},
-                ).lyapunov.sum("exponent")
-            ).max()
-            for method in ("splitting", "dop853")
-        }
+    sums, keys = (
+        {},
+        {"points": {"random": 8}, "duration": 90, "analyses": {"lyapunov": {"count": 3}}},
+    )
+    for method in ("splitting", "dop853"):
+        ds = hta.sweep(system="abc", sample={"step": 0.9, "method": method}, **keys)
+        sums[method] = abs(ds.lyapunov.sum("exponent")).max()
     assert sums["splitting"] < 1e-14 < 1e-7 < sums["dop853"]
     for sample, counts in [
         ({"every": 10, "steps": 40}, [1e3, 1e5]),
         ({"section": "x", "step": 0.25}, [1.6e3, 1.6e5]),
     ]:
         ds = hta.sweep(
-            system="henon_heiles", parameters={"E": 0.125}, points=SHELL | {"random": 32}, sample=sample,
-            observables="abs((px^2 + py^2 + x^2 + y^2)/2 + x^2*y - y^3/3 - E)", frequencies=0, iterations=counts,
-        )  # fmt: skip
+            system="henon_heiles",
+            parameters={"E": 0.125},
+            points=SHELL | {"random": 32},
+            sample=sample,
+            observables="abs((px^2 + py^2 + x^2 + y^2)/2 + x^2*y - y^3/3 - E)",
+            frequencies=0,
+            iterations=counts,
+        )
         early, late = ds.h.max("point").values.ravel()
         assert late < 2 * early < 1e-9
 
