@@ -38,6 +38,9 @@ def as_exit_status() -> Iterator[None]:
         stop_on_signals()
         yield
     finally:
+        # While Python shuts down, nothing would catch an exception; the watchdog suffices.
+        for number in SIGNALS:
+            signal.signal(number, lambda number, frame: _received.append(number))
         if _received:
             print(INTERRUPTED, file=sys.stderr)
             sys.exit(128 + _received[0])
