@@ -19,7 +19,8 @@ def block(header: str, lines: Sequence[str]) -> list[str]:
 class Emitter:
     """`parts` gains the definitions that the lines use."""
 
-    arguments = types = ""  # that the function needs beyond the usual ones
+    graph: Sequence[str] = ()  # the function's arguments beyond the usual ones
+    types = ""  # of those
     prologue: Sequence[str] = ()
 
     def __init__(self) -> None:
@@ -54,20 +55,23 @@ class Emitter:
         return lines
 
     def straight(self, operations: list[Operation], later: set[str]) -> list[str]:
+        return self.fuse(operations, [self.line(one) for one in operations], later)
+
+    def line(self, one: Operation) -> str:
+        return f"{one.name} = {one.function}({', '.join(one.arguments)})"
+
+    def fuse(self, operations: list[Operation], lines: list[str], later: set[str]) -> list[str]:
+        """The call of a part that is made of `lines`. Only locals go in and out."""
         own = {one.name for one in operations}
-        read = (name for one in operations for name in one.arguments)
+        read = (name for one in operations for name in one.arguments if not self.scope(name))
         inputs = list(dict.fromkeys(name for name in read if is_name(name) and name not in own))
-        outputs = [one.name for one in operations if one.name in later]
-        if not outputs:
-            return []
-        text = "".join(
-            f"    {one.name} = {one.function}({', '.join(one.arguments)})\n" for one in operations
-        )
-        part = f"part{len(self.parts)}"
+        outputs = [o.name for o in operations if o.name in later and not self.scope(o.name)]
+        part, text = f"part{len(self.parts)}", "".join(f"    {line}\n" for line in lines)
         self.parts.append(
             f'{part} = fused("{" ".join(inputs)}", """\n{text}""", "{" ".join(outputs)}")'
         )
-        return [f"{_tuple(outputs)} = {part}({_tuple(inputs)})"]
+        call = f"{part}({_tuple(inputs)}, {_tuple(self.graph)})"
+        return [f"{_tuple(outputs)} = {call}" if outputs else call]
 
     def copy(self, targets: Sequence[str], sources: Sequence[str]) -> list[str]:
         return [f"{_tuple(targets)} = {_tuple(sources)}"] if targets else []

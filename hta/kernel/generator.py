@@ -124,7 +124,8 @@ def generate(step: Step, parameters: list[str], observables: Mapping[Formula, bo
     }
     depths = {"parameters": 1, "constants": 2, "load": 3, "step": 4, "store": 3}
     filled = {name: indented(depths[name], lines) for name, lines in parts.items()}
-    source = emitter.module(_TEMPLATE.format(stride=stride, arguments=emitter.arguments, **filled))
+    arguments = "".join(f", {name}" for name in emitter.graph)
+    source = emitter.module(_TEMPLATE.format(stride=stride, arguments=arguments, **filled))
     sizes = (1, len(graph), len(graph.sources)) if graph else (1,)
     usual, worst = (
         cost(body, lambda name: sizes[emitter.scope(name)], worst) for worst in (False, True)

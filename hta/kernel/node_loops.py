@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from hta.formulas.nodes import Scope
 from hta.kernel.emitter import Emitter, block
+from hta.kernel.fusion import GRAPH
 from hta.kernel.program import Operation, Repeat, Statement
 
 _GIVES = {
@@ -22,7 +23,7 @@ _EACH_NODE = "for node in range(nodes):"
 
 
 class NodeEmitter(Emitter):
-    arguments = ", offsets, sources, strengths, columns, picks, work"
+    graph = GRAPH
     types = ", i8[::1], i8[::1], f8[::1], f8[:, ::1], i8[::1], f8[:, ::1]"
     prologue = ("nodes = len(offsets) - 1",)
 
@@ -49,18 +50,22 @@ class NodeEmitter(Emitter):
                 )
         return self.scopes != before
 
-    def _at(self, name: str, node: str) -> str:
-        return f"work, {self.slots.setdefault(name, len(self.slots))} * nodes + {node}, 0"
+    def _at(self, name: str) -> str:
+        return f"work, {self._slot(name)} * nodes + node, 0"
 
-    def _read(self, name: str, node: str = "node") -> str:
-        return f"load({self._at(name, node)})" if self.scope(name) else name
+    def _slot(self, name: str) -> int:
+        return self.slots.setdefault(name, len(self.slots))
+
+    def _read(self, name: str) -> str:
+        return f"load({self._at(name)})" if self.scope(name) else name
+
+    def _fetch(self, name: str, whose: str) -> str:
+        return f"fetch({self._slot(name)}, {whose})" if self.scope(name) else f"splat({name})"
 
     def load(self, name: str, row: str) -> list[str]:
         if not self.scope(name):
             return super().load(name, row)
-        return block(
-            _EACH_NODE, [f"store({self._at(name, 'node')}, load(state, {row} + node, tile))"]
-        )
+        return block(_EACH_NODE, [f"store({self._at(name)}, load(state, {row} + node, tile))"])
 
     def store(self, array: str, row: str, column: str, name: str, apart: int) -> list[str]:
         if not apart:
@@ -74,7 +79,7 @@ class NodeEmitter(Emitter):
         local = [(target, source) for target, source in pairs if self.scope(target)]
         whole = [(target, source) for target, source in pairs if not self.scope(target)]
         lines = [f"new_{target} = {self._read(source)}" for target, source in local]
-        lines += [f"store({self._at(target, 'node')}, new_{target})" for target, _ in local]
+        lines += [f"store({self._at(target)}, new_{target})" for target, _ in local]
         return [
             *(block(_EACH_NODE, lines) if local else []),
             *super().copy([t for t, _ in whole], [s for _, s in whole]),
@@ -103,12 +108,10 @@ class NodeEmitter(Emitter):
             for one in operations
         ]
         phases, self.defined = self._phases(operations), {one.name: one for one in operations}
-        self.readers = {name: {"later"} for name in later}
         self.kept = set(later)
         for one in (one for one in operations if self.scope(one.name) != Scope.EDGE):
             for part in [*self._within(one), one]:
                 for name in part.arguments:
-                    self.readers.setdefault(name, set()).add(one.name)
                     if part.function in _FETCHES or phases.get(name) != phases[one.name]:
                         self.kept.add(name)
         lines = []
@@ -117,11 +120,10 @@ class NodeEmitter(Emitter):
             looped = [
                 o for o in now if self.scope(o.name) == Scope.NODE or o.function == "node_sum"
             ]
-            lines += self._run(
-                [o for o in now if not self.scope(o.name) and o.function != "node_sum"]
-            )
+            whole = (o for o in now if not self.scope(o.name) and o.function != "node_sum")
+            lines += self._run(whole)
             lines += self._node_loop(looped) if looped else []
-        return lines
+        return self.fuse(operations, lines, later)
 
     def _within(self, one: Operation) -> list[Operation]:
         """The operations on edges that a sum over edges needs, in order."""
@@ -139,46 +141,30 @@ class NodeEmitter(Emitter):
         loads = [n for n in dict.fromkeys(read) if self.scope(n) == Scope.NODE and n not in own]
         stores = [one.name for one in operations if self.scope(one.name) and one.name in self.kept]
         body = [
-            *(f"{name} = {self._read(name)}" for name in loads),
+            *(f"{name} = {self._fetch(name, 'node')}" for name in loads),
             *self._run(operations),
-            *(f"store({self._at(name, 'node')}, {name})" for name in stores),
+            *(f"keep({self._slot(name)}, {name})" for name in stores),
         ]
-        zeros = [f"{one.name} = splat(0.0)" for one in operations if one.function == "node_sum"]
-        return [*zeros, *block(_EACH_NODE, body)]
+        zeros = [f"begin_total({one.name})" for one in operations if one.function == "node_sum"]
+        return [*zeros, *block("each_node()", body), "end()"]
 
-    def _run(self, operations: list[Operation], results: Iterable[str] = ()) -> list[str]:
-        """Plain operations fuse; those that involve the graph stand between them."""
-        lines: list[str] = []
-        run: list[Operation] = []
-        for one in [*operations, None]:
-            if one and one.function not in _GIVES:
-                run.append(one)
-                continue
-            own = {other.name for other in run}
-            outside = {n for o in operations if o.name not in own for n in o.arguments} | {*results}
-            outside |= {
-                name
-                for name in own
-                if self.scope(name) != Scope.EDGE and self.readers.get(name, set()) - own
-            }
-            lines += [*super().straight(run, outside), *(self._special(one) if one else [])]
-            run = []
-        return lines
+    def _run(self, operations: Iterable[Operation]) -> list[str]:
+        return [line for one in operations for line in self._lines_of(one)]
 
-    def _special(self, one: Operation) -> list[str]:
+    def _lines_of(self, one: Operation) -> list[str]:
         name, first, number = one.name, one.arguments[0], one.arguments[-1].removesuffix(".0")
-        if one.function == "edge_sum":  # Always in the order of the sources.
-            body = [*self._run(self._within(one), [first]), f"{name} = fma({first}, 1.0, {name})"]
-            return [
-                f"{name} = splat(0.0)",
-                *block("for edge in range(offsets[node], offsets[node + 1]):", body),
-            ]
-        if one.function in _FETCHES:
-            node = "sources[edge]" if one.function == "at_neighbour" else f"picks[{number}]"
-            return [f"{name} = {self._read(first, node)}"]
-        value = {
-            "node_sum": f"fma({first}, 1.0, {name})",
-            "edge_weight": "splat(strengths[edge])",
-            "node_value": f"splat(columns[{number}, node])",
-        }
-        return [f"{name} = {value[one.function]}"]
+        match one.function:
+            case "edge_sum":  # Always in the order of the sources.
+                body = [*self._run(self._within(one)), f"add_to({name}, {first})"]
+                return [f"begin_total({name})", *block("each_edge()", body), "end()"]
+            case "node_sum":
+                return [f"add_to({name}, {first})"]
+            case "at_neighbour":
+                return [f"{name} = {self._fetch(first, 'neighbour')}"]
+            case "at_node":
+                return [f"{name} = {self._fetch(first, number)}"]
+            case "edge_weight":
+                return [f"{name} = weight()"]
+            case "node_value":
+                return [f"{name} = column({number})"]
+        return [self.line(one)]
