@@ -3,7 +3,7 @@ BIN := .venv/bin
 # For example: make figures ARGS="--cores 4"
 ARGS ?=
 
-.PHONY: figures preview test soak lint benchmark docs
+.PHONY: figures preview explore test soak lint benchmark docs
 
 figures: .venv/with-partition
 	$(BIN)/hta run $(ARGS)
@@ -11,10 +11,13 @@ figures: .venv/with-partition
 preview: .venv/with-partition
 	$(BIN)/hta run --preview $(ARGS)
 
+explore: .venv/with-explore
+	$(BIN)/hta explore $(ARGS)
+
 # The tests start hta many times; compiled once, it starts sooner even where Python keeps no bytecode.
 test: .venv/with-test
 	$(BIN)/python -m compileall -q hta
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not (slurm or install or slow)" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not (slurm or install or slow or browser)" $(ARGS)
 
 # Needs root and SLURM, as .ci/run installs it.
 soak: .venv/with-test
@@ -28,6 +31,10 @@ lint: .venv/with-lint
 benchmark: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.wide
+	$(BIN)/python -m benchmarks.indicators
+	$(BIN)/python -m benchmarks.flows
+	$(BIN)/python -m benchmarks.networks
+	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.overhead
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.scale
@@ -36,11 +43,16 @@ benchmark: .venv/with-bench
 docs: .venv/with-partition
 	$(BIN)/python docs/generate.py
 
-$(BIN)/python:
+$(BIN)/uv:
+	@echo "Making .venv, and installing the installer uv into it"
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
 
 # Installs hta with one of its extras. The pins are those that the tests last passed with.
+# uv does not read pip's settings, so behind a site's own mirror pip takes over.
+INSTALL = install --only-binary heyoka --constraint constraints.txt --editable ".[$*]"
 .PRECIOUS: .venv/with-%
-.venv/with-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+.venv/with-%: pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing hta with its extra '$*' into .venv; later commands skip this"
+	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python --compile-bytecode || $(BIN)/pip $(INSTALL)
 	touch $@

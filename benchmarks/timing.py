@@ -6,6 +6,8 @@ import platform
 import time
 from pathlib import Path
 
+import hta
+
 
 def best_times(tasks, rounds):
     """The shortest time of each task."""
@@ -14,6 +16,11 @@ def best_times(tasks, rounds):
         for name, task in tasks.items():
             best[name] = min(best[name], timed(task))
     return best
+
+
+def on_one_core(**keys):
+    """A task that does all of a sweep, from checking its keys to the computed dataset."""
+    return lambda: hta.sweep(**keys).compute(scheduler="threads", num_workers=1)
 
 
 def timed(task):

@@ -8,13 +8,15 @@ from hta.paths import SNAKEFILE
 from hta.version import __version__
 
 if TYPE_CHECKING:
+    from hta.explorer.server import explore as explore
     from hta.plots.draw import plot
     from hta.sweeps.lazy import sweep
 
+# Not `explore`: a star import must work without its extra.
 __all__ = ["SNAKEFILE", "ConfigError", "__version__", "plot", "sweep"]
 
 # Imported on first use, so that the command line answers before Dask and Matplotlib have loaded.
-_LATE = {"plot": "hta.plots.draw", "sweep": "hta.sweeps.lazy"}
+_LATE = {"explore": "hta.explorer.server", "plot": "hta.plots.draw", "sweep": "hta.sweeps.lazy"}
 
 
 def __getattr__(name: str) -> Any:
@@ -24,4 +26,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "explore"]

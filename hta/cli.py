@@ -113,12 +113,39 @@ def init(
     paper: Annotated[
         bool, typer.Option("--paper", help="Write the paper's config instead.")
     ] = False,
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write an example of the gallery instead."),
+    ] = None,
 ) -> None:
     """Write a small commented config.yaml. Never overwrites."""
     with _plain_errors():
         from hta.workflow.init import write_config
 
-        typer.echo(f"wrote {write_config(folder, paper)}; next, in that folder: hta run")
+        typer.echo(f"wrote {write_config(folder, paper, example)}; next, in that folder: hta run")
+
+
+@app.command()
+def explore(
+    config: Annotated[
+        Path | None,
+        typer.Argument(metavar="[CONFIG]", help="A study's config; by default the standard map."),
+    ] = None,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The config's sweep; by default its first.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="By default, any that is free.")
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Zoom into phase space in a browser, while it is computed. Ctrl-C ends it."""
+    with _plain_errors():
+        from hta.workflow.explore import serve
+
+        serve(config, sweep, port, not no_browser)
 
 
 def _plan(config: Path, preview: bool) -> "Plan":

@@ -3,12 +3,16 @@
 import re
 from pathlib import Path
 
-from hta.errors import RunError
+from hta.errors import ConfigError, RunError, choose
 from hta.paths import BUNDLE
 
 
-def write_config(folder: Path, paper: bool) -> Path:
-    source = BUNDLE / ("config.yaml" if paper else "workflow/examples/starter.yaml")
+def write_config(folder: Path, paper: bool, example: str | None = None) -> Path:
+    if paper and example is not None:
+        raise ConfigError("give --paper or --example, not both")
+    examples = {path.stem: path for path in sorted(BUNDLE.glob("workflow/examples/*.yaml"))}
+    name = choose("example", "starter" if example is None else example, examples)
+    source = BUNDLE / "config.yaml" if paper else examples[name]
     # The schema's path means nothing outside the checkout.
     text = re.sub(r"\A# yaml-language-server.*\n#\n", "", source.read_text("utf-8"))
     path = folder / "config.yaml"

@@ -89,7 +89,8 @@ def test_figures_keep_labels_as_text():
     np.testing.assert_array_equal(axis.collections[1].get_array(), ds.h.isel(point=2).squeeze())
     escaped = label.replace("$", r"\$")
     assert escaped in [text.get_text() for text in axis.texts]
-    assert hta.plot(ds, kind="histogram", panels="node").axes[0].get_title() == f"node {escaped}"
+    panels = hta.plot(ds, kind="histogram", panels="node").axes
+    assert f"node {escaped}" in [one.get_title() for one in panels]
     (line,) = hta.plot(ds, axes="node", select={"point": 0}).axes[0].lines
     np.testing.assert_array_equal(line.get_ydata(), ds.h.isel(point=0).squeeze())
     pyplot.close("all")

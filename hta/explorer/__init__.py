@@ -1,0 +1,1 @@
+"""The explorer. It reaches the rest of hta only through `hta.sweep`, as any user's program does."""
