@@ -3,7 +3,7 @@ BIN := .venv/bin
 # For example: make figures ARGS="--cores 4"
 ARGS ?=
 
-.PHONY: figures preview explore test soak lint benchmark docs
+.PHONY: figures preview explore test soak lint benchmark docs gallery
 
 figures: .venv/with-partition
 	$(BIN)/hta run $(ARGS)
@@ -41,7 +41,10 @@ benchmark: .venv/with-bench
 
 # The config reference and the schema, from the models.
 docs: .venv/with-partition
-	$(BIN)/python docs/generate.py
+	$(BIN)/python -m docs.generate
+
+gallery: .venv/with-partition
+	$(BIN)/python -m docs.gallery
 
 $(BIN)/uv:
 	@echo "Making .venv, and installing the installer uv into it"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.timing import print_table, timed
-from tests.dynamics import in_units, is_chaotic, near_periodic_points
+from tests.dynamics import in_units, is_chaotic, is_chaotic_by_sali, near_periodic_points
 from tests.studies import labels, sweep
 
 T = 30_000
@@ -32,6 +32,18 @@ def regimes():
             f"{count:,}",
             *(f"{share.mean():.2%}" for share in shares),
         ]
+
+
+def regimes_by_exponent():
+    cases = [("standard", {"eps": n / 100}, 5000) for n in range(6, 31)]
+    cases += [("froeschle", {"eps": eps, "eta": eps / 2}, 2000) for eps in (0.01, 0.03, 0.05)]
+    for system, parameters, count in cases:
+        starts = np.random.default_rng(0).random((count, 2 * len(parameters)))
+        keys = {"system": system, "parameters": parameters, "points": {"list": starts}}
+        ds = sweep(**keys, observables=0, iterations=T, analyses={"regime": {"by": "lyapunov"}})
+        theirs = is_chaotic_by_sali(starts, steps=T, **parameters)
+        agreement = np.mean((ds.regime.values.ravel() == 2) == theirs)
+        yield [system, parameters["eps"], f"{count:,}", f"{theirs.mean():.1%}", f"{agreement:.2%}"]
 
 
 def periods():
@@ -128,6 +140,7 @@ if __name__ == "__main__":
         ],
         regimes(),
     )
+    print_table(["map", "ε", "starts", "chaotic by SALI", "agreement"], regimes_by_exponent())
     print_table(["map", "parameter", "unchanged", "of those that stay", "as on the torus"], units())
     print_table(["starts", "ε", "count", "right", "called chaotic", "another period"], periods())
     print_table(

@@ -1,4 +1,4 @@
-"""Write the schema, and the tables at the end of config.md, from the models: make docs"""
+"""Write the schema, the tables at the end of config.md, and the gallery's page: make docs"""
 
 import inspect
 import json
@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from docs import gallery
 from hta import limits
 from hta.analysis.table import ANALYSES, KINDS
 from hta.config import models
@@ -84,6 +85,7 @@ def files() -> dict[Path, str]:
     schema |= models.StudyModel.model_json_schema()
     return {
         DOCS / "config.md": "\n".join(lines) + "\n",
+        DOCS / "gallery.md": gallery.page(),
         DOCS / "config.schema.json": json.dumps(schema, indent=1, ensure_ascii=False) + "\n",
     }
 

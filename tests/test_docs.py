@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
-from docs import generate
+from docs import gallery, generate
 from hta.analysis.base import Analysis
 from hta.config import models
 from hta.config.cluster import build_cluster
@@ -17,9 +17,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCHEMA = json.loads((ROOT / "docs/config.schema.json").read_text("utf-8"))
 
 
-def test_the_tutorial(tmp_path):
+def follow(page, tmp_path):
     folder = Folder(tmp_path, environment={"PATH": f"{BIN}:/usr/bin:/bin"})
-    for language, name, code in blocks("tutorial.md"):
+    for language, name, code in blocks(page):
         if language == "yaml":
             (tmp_path / name).write_text(code, "utf-8")
         else:
@@ -27,6 +27,23 @@ def test_the_tutorial(tmp_path):
                 *{"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language], code
             )
             assert "warning" not in output.lower()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["flows.md", "networks.md", "sweeps.md"])
+def test_a_guide(page, tmp_path):
+    follow(page, tmp_path)
+    named = set(re.findall(r"(\w+\.png)`", (ROOT / "docs" / page).read_text("utf-8")))
+    assert named == {path.name for path in tmp_path.glob("results/figures/*.png")}
+
+
+def test_the_gallery_has_every_example():
+    examples = sorted(path.stem for path in ROOT.glob("workflow/examples/*.yaml"))
+    assert sorted(name for names in gallery.GROUPS.values() for name in names) == examples
+
+
+def test_the_tutorial(tmp_path):
+    follow("tutorial.md", tmp_path)
     for made in (
         "results/figures/islands.png",
         "nontwist/figures/period.pdf",

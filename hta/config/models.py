@@ -175,7 +175,7 @@ class SweepModel(Model):
     )
     frequencies: Values = _key(
         "Cycles per iteration, or per unit of time with `duration`: numbers, "
-        " constant formulas or a range. Goes with `observables`.",
+        "constant formulas or a range. Goes with `observables`.",
         [],
     )
     iterations: Values = _key(
@@ -261,7 +261,7 @@ class StudyModel(Model):
 
     results: Text = _key("The folder of results, relative to the working directory.", "results")
     cluster: ClusterModel = Field(default_factory=ClusterModel, description="Where blocks run.")
-    systems: dict[Text, SystemModel] = _key("Your own maps, by name.", {})
+    systems: dict[Text, SystemModel] = _key("Your own maps and flows, by name.", {})
     sweeps: dict[Text, SweepModel] = _key("The sweeps, by name.")
     figures: dict[Text, FigureModel] | None = _key(
         "By name; if left out, one for each sweep.", None

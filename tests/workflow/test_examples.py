@@ -20,11 +20,12 @@ EXAMPLES = sorted((ROOT / "workflow/examples").glob("*.yaml"))
     ids=lambda path: path.stem,
 )
 def test_example(tmp_path, path):
-    text = re.sub(r"iterations: \d{5}", "iterations: 2000", path.read_text("utf-8"))
-    study = Folder(
-        tmp_path,
-        re.sub(r"(?<=: )[2-8]00(?=[,}])", "30", text).replace("random: 2000", "random: 30"),
-    )
+    study = Folder(tmp_path)
+    study.hta("init", "--example", path.stem)
+    text = (tmp_path / "config.yaml").read_text("utf-8")
+    text = re.sub(r"iterations: \d{5}", "iterations: 2000", text)
+    text = re.sub(r"(?<=: )[2-8]00(?=[,}])", "30", text).replace("random: 2000", "random: 30")
+    (tmp_path / "config.yaml").write_text(text, "utf-8")
     assert "warning" not in study.hta("check")
     study.hta("run")
     checked = load_study(tmp_path / "config.yaml")
