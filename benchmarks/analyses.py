@@ -110,11 +110,15 @@ def weightings():
 
 
 def partition():
-    keys = {"points": {"grid": {"x": 800, "y": 800}}, "iterations": T, "analyses": "partition"}
+    keys = {
+        "points": {"grid": {"x": 800, "y": 800}},
+        "iterations": T,
+        "analyses": ["partition", "period"],
+    }
     results = []
     seconds = timed(lambda: results.append(sweep(**keys).compute().squeeze()))
     ds = results[0]
-    large = (ds.h > 0.17) & (ds.part >= 0)
+    large = (ds.h > 0.17) & (ds.part >= 0) & (ds.period == 3)
     for name, side in (("lower", ds.y < 0.5), ("upper", ds.y > 0.5)):
         counts = np.bincount(ds.part.values[(large & side).values])
         yield [

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import logging
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import wait
 from multiprocessing import resource_tracker
@@ -83,4 +84,12 @@ def _local_cluster(settings: ClusterModel, cores: int) -> LocalCluster:
         "worker_dashboard_address": f"{LOOPBACK}:0",
         "dashboard": False,
     }
+    # Dask's own advice would start the workers' dashboards wherever Bokeh is installed.
+    warnings.filterwarnings("ignore", "Setting `dashboard` is discouraged")
+    for _ in range(2):
+        # A nanny restarts its worker only once that has come up.
+        with contextlib.suppress(RuntimeError):
+            return LocalCluster(**options)
+        kill_workers()
+        check_stopping()
     return LocalCluster(**options)

@@ -63,7 +63,11 @@ class Scene:
     def orbit(self, share: float = 1) -> dict[str, Any]:
         """The keys that all sweeps of the clicked start share."""
         assert self.start
-        return self._keys(share, {"list": [[self.start[0]]]}, self.start[1])
+        # A list could not name one node of a network; one cell around the start can.
+        (name, _), (across, up) = self.axes, self.start
+        half = 4 * math.ulp(across or 1)
+        cell = {"grid": {name: 1}, "within": {name: [across - half, across + half]}}
+        return self._keys(share, cell, up)
 
     @property
     def is_past_float64(self) -> bool:

@@ -44,7 +44,7 @@ def _peaks(frequencies: np.ndarray, h: np.ndarray) -> list[tuple[str, float, flo
     return peaks
 
 
-def _numbers(ds: xr.Dataset) -> dict[str, str]:
+def _numbers(ds: xr.Dataset, axes: tuple[str, str]) -> dict[str, str]:
     numbers = {}
     if "period" in ds:
         period = ds.period.item()
@@ -53,7 +53,8 @@ def _numbers(ds: xr.Dataset) -> dict[str, str]:
         )
     numbers["Lyapunov exponent"] = f"{ds.lyapunov.item():.3g}"
     if "rotation" in ds:
-        pairs = zip(ds.angle.values[:3], ds.rotation.values.ravel(), strict=False)
+        pairs = list(zip(ds.angle.values, ds.rotation.values.ravel(), strict=True))
+        pairs = sorted(pairs, key=lambda pair: pair[0] not in axes)[:3]
         numbers |= {f"Rotation of {angle}": f"{value:z.8f}" for angle, value in pairs}
     return numbers
 
@@ -90,4 +91,4 @@ def orbit_of(scene: Scene, compute: Compute) -> Orbit:
         h = h.sel(node=scene.part) if scene.part in h.node else h.isel(node=0)
     omega, values = h.omega.values, h.values.ravel()
     peaks = _peaks(omega, values) if np.isfinite(values).all() else []
-    return Orbit((across, up), omega, values, peaks, _numbers(ds))
+    return Orbit((across, up), omega, values, peaks, _numbers(ds, scene.axes))

@@ -19,15 +19,15 @@ def test_the_two_period_3_chains(frequency):
         points={"list": np.vstack([first, second])},
         frequencies=frequency,
         iterations=30_000,
-        analyses=["regime", "partition"],
+        analyses=["regime", "partition", "period"],
     )
-    h, regime, part, piece = (
-        v.values.reshape(2, -1) for v in ds.compute()[["h", "regime", "part", "piece"]].values()
-    )
+    names = ["h", "regime", "part", "piece", "period"]
+    h, regime, part, piece, period = (v.values.reshape(2, -1) for v in ds.compute()[names].values())
     assert ((part >= 0) == (regime == 1)).all()
     assert ((piece >= 0) == (regime == 1)).all()
     # The paper's own picture shows the large chains as h of about 0.19.
-    large = (h > 0.17).all(axis=0) & (part >= 0).all(axis=0)
+    # The small chains within their islands have longer periods, and are parts of their own.
+    large = ((h > 0.17) & (part >= 0) & (period == 3)).all(axis=0)
     assert large[:6].all()
     assert large.sum() > 200
     lower, upper = (
@@ -55,7 +55,8 @@ def test_the_ergodic_partition_of_a_shear_depends_on_y_alone():
     assert (ds.part == ds.part.isel(x=0)).all()
     assert len(np.unique(ds.part)) == 8
     assert (ds.piece == 0).all()
-    assert np.unique(sweep(**keys, analyses={"partition": {"parts": 3}}).part).tolist() == [0, 1, 2]
+    cut = sweep(**keys, analyses={"partition": {"parts": 3}, "period": {}}).compute().squeeze()
+    assert len(np.unique(cut.part.values[cut.period == 1])) == 3
 
 
 def test_labels_do_not_depend_on_the_blocks():

@@ -107,7 +107,7 @@ def test_flows_and_networks(browser, tmp_path, example, across):
 
 
 def test_in_a_notebooks_kernel(browser, tmp_path):
-    manager, client = start_new_kernel(cwd=tmp_path, transport="ipc", ip=str(tmp_path / "kernel"))
+    manager, client = start_new_kernel(cwd=tmp_path)
     try:
         shown = []
         client.execute_interactive(

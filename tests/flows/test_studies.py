@@ -76,8 +76,8 @@ def test_lorenz(sample):
     np.testing.assert_allclose(ds.lyapunov.mean("point")[0], [0.9056, 0, -14.5723], atol=0.004)
 
 
-@pytest.mark.filterwarnings("ignore:.*too coarse")  # The error is what is measured here.
 def test_splitting_keeps_volume_and_energy():
+    warnings.filterwarnings("ignore", ".*too coarse")  # The error is what is measured here.
     sums, keys = (
         {},
         {"points": {"random": 8}, "duration": 90, "analyses": {"lyapunov": {"count": 3}}},

@@ -3,8 +3,8 @@ sweeps:
   vortices:
     system: abc
     points:
-      grid: {x: 200, y: 200}
-      fixed: {z: 0}
+      grid: {x: 150, y: 150, z: 2}
+      within: {z: [-pi/2, 3*pi/2]} # the planes z = 0 and z = π
     sample: {step: 0.3}
     duration: 3000
     analyses:
