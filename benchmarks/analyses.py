@@ -111,7 +111,7 @@ def weightings():
 
 def partition():
     keys = {
-        "points": {"grid": {"x": 800, "y": 800}},
+        "points": {"grid": {"x": 400, "y": 400}},
         "iterations": T,
         "analyses": ["partition", "period"],
     }

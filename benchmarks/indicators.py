@@ -11,7 +11,8 @@ from pynamicalsys import DiscreteDynamicalSystem
 from benchmarks.timing import best_times, on_one_core, print_table
 from tests.studies import HENON
 
-T, EPS, ETA, TAU = 30_000, 0.12, 0.01, 2 * math.pi
+T, EPS, TAU = 30_000, 0.12, 2 * math.pi
+WEAK, ETA = 0.02, 0.01  # of the Froeschlé map
 STARTS = np.random.default_rng(0).random((9216, 4))
 FEW = 32  # for the peers, which take one start at a time
 
@@ -39,14 +40,14 @@ def plain_loop(starts, cosines, sines):
 @numba.njit
 def froeschle(u, parameters):
     both = ETA * math.sin(TAU * (u[0] + u[2]))
-    y1, y2 = u[1] + EPS * math.sin(TAU * u[0]) + both, u[3] + EPS * math.sin(TAU * u[2]) + both
+    y1, y2 = u[1] + WEAK * math.sin(TAU * u[0]) + both, u[3] + WEAK * math.sin(TAU * u[2]) + both
     return np.array([(u[0] + y1) % 1, y1 % 1, (u[2] + y2) % 1, y2 % 1])
 
 
 @numba.njit
 def froeschle_jacobian(u, parameters, *mapping):
     c = TAU * ETA * math.cos(TAU * (u[0] + u[2]))
-    a, b = TAU * EPS * math.cos(TAU * u[0]) + c, TAU * EPS * math.cos(TAU * u[2]) + c
+    a, b = TAU * WEAK * math.cos(TAU * u[0]) + c, TAU * WEAK * math.cos(TAU * u[2]) + c
     return np.array([[1 + a, 1, c, 0], [a, 1, c, 0], [c, 0, 1 + b, 1], [c, 0, b, 1]])
 
 
@@ -59,9 +60,11 @@ def track(x, y, alpha, turns):
     return orbit
 
 
-def compare(name, ours, count, theirs, values):
-    """`values` takes what theirs are from our dataset. Chaos parts orbits, hence the median."""
+def compare(name, ours, count, theirs, values, tolerance=10 / T):
+    """`values` takes what theirs are from our dataset. Chaos parts orbits, hence the median; and
+    exponents differ by some 1/T with the first tangent vector."""
     difference = np.median(abs(values(ours())[:FEW] - theirs()))
+    assert difference < tolerance, (name, difference)
     seconds = best_times({"ours": ours, "theirs": theirs}, 3)
     ratio = seconds["theirs"] / FEW / (seconds["ours"] / count)
     return [name, f"{ratio:.0f} ×", f"{difference:.0e}"]
@@ -100,7 +103,7 @@ def rows():
     )
     spectrum = on_one_core(
         system="froeschle",
-        parameters={"eps": EPS, "eta": ETA},
+        parameters={"eps": WEAK, "eta": ETA},
         points={"list": STARTS[:4096]},
         iterations=T // 3,
         analyses={"lyapunov": {"count": "all"}},
@@ -131,6 +134,7 @@ def rows():
         len(near),
         by_naff,
         lambda ds: ds.rotation.values.ravel(),
+        1e-10,
     )
 
     def lifetimes(dead):

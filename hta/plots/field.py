@@ -68,7 +68,7 @@ def draw_field(
     places = [axis_values(values, name) for name in names]
     colouring: dict[str, Any] = {"cmap": colormap, "norm": norm, "rasterized": True}
     for name, ticks in zip(names, (axis.set_xticks, axis.set_yticks), strict=False):
-        if values.coords.get(name, places[0]).dtype.kind in "UO":  # the labels of nodes
+        if name == "node" and values[name].dtype.kind in "UO":
             chosen = np.arange(0, values.sizes[name], math.ceil(values.sizes[name] / 8))
             ticks(chosen, [literal(shorten(str(one), 12)) for one in values[name].values[chosen]])
     if is_line(view):

@@ -21,12 +21,13 @@ def draw(figure: Figure, view: View) -> None:
     for axis, panel, drift in zip(axes, panels, drifts, strict=True):
         values = drift.values.ravel().clip(min=norm.vmin)
         order = np.argsort(-values)[: np.isfinite(values).sum()]  # Steady orbits go on top.
-        places.append(panel.rotation.values.reshape(2, -1)[:, order])
+        tunes = panel.rotation.values.reshape(2, -1)[:, order]
+        places.append(tunes[:, len(order) // 10 :])
         size = float(np.clip(30_000 / max(len(order), 1), 0.3, 20))
         colormap = colours(view.options.colormap or "plasma")
         drawn = axis.scatter(
-            places[-1][0],
-            places[-1][1],
+            tunes[0],
+            tunes[1],
             size,
             values[order],
             cmap=colormap,
@@ -34,7 +35,7 @@ def draw(figure: Figure, view: View) -> None:
             linewidths=0,
             rasterized=True,
         )
-    if (everywhere := np.hstack(places)).size:  # A few chaotic orbits can land anywhere.
+    if (everywhere := np.hstack(places)).size:  # without the chaotic tenth, which strays
         low, high = np.quantile(everywhere, [0.001, 0.999], axis=1)
         margin = np.maximum(0.05 * (high - low), 1e-9)
         across_ends, up_ends = np.c_[low - margin, high + margin]

@@ -4,7 +4,7 @@ sweeps:
     system: standard
     parameters: {eps: 0.12}
     points:
-      grid: {x: 800, y: 800}
+      grid: {x: 400, y: 400}
     observables: cos(2*pi*x)
     frequencies: [1/3, 0]
     iterations: 30000

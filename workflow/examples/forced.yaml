@@ -10,19 +10,19 @@ sweeps:
     system: pendulum
     parameters: {a: 0.3, Omega: 2}
     points:
-      grid: {x: 300, v: 300}
+      grid: {x: 200, v: 200}
       within: {v: [-3.2, 3.2]}
     sample: {every: 2*pi/Omega, steps: 8}
-    iterations: 5000
+    iterations: 2000
     analyses: {period: {max: 12}, regime: {by: lyapunov}}
 
   gyre:
     system: double_gyre
     parameters: {eps: 0.1}
     points:
-      grid: {x: 300, y: 200}
+      grid: {x: 200, y: 100}
     sample: {every: 2*pi/Omega, steps: 12}
-    iterations: 3000
+    iterations: 1500
     analyses: {period: {max: 12}, regime: {by: lyapunov}}
 
 figures:

@@ -15,10 +15,10 @@ sweeps:
   coupling:
     system: froeschle
     parameters:
-      eps: {from: 0, to: 0.2, count: 500}
-      eta: {from: 0, to: 0.1, count: 500}
+      eps: {from: 0, to: 0.6, count: 400}
+      eta: {from: 0, to: 0.4, count: 400}
     points:
-      list: [[0.5, 0.5, 0.5, 0.02]] # beside the period-2 orbit of the uncoupled maps
+      list: [[0.5, 0.51, 0.5, 0.02]] # beside the period-2 orbit of the uncoupled maps
     observables: cos(2*pi*x1)
     frequencies: 1/2
     iterations: 10000

@@ -28,5 +28,4 @@ figures:
   tongues:
     kind: rotation
     sweep: plane
-    colormap: turbo
     caption: Each tongue has one colour.
