@@ -14,6 +14,7 @@ import numpy as np
 
 import hta
 from benchmarks.timing import best_times, on_one_core, print_table, timed
+from hta.config.systems import built_in
 
 LANES, END, DURATION = 16, 10.0, 1000.0
 
@@ -70,14 +71,17 @@ def against_heyoka(name, sizes):
         return np.percentile(np.linalg.norm(apart, axis=1), 90)
 
     def ours(steps, method):
+        # With the step as a parameter, one kernel serves the whole search.
+        system = built_in()[name].describe()
+        system["parameters"] |= {"dt": END / steps}
         ds = hta.sweep(
-            system=name,
+            system=system,
             points={"list": starts},
-            sample={"every": END, "steps": steps, "method": method},
+            sample={"every": "dt", "steps": 1, "method": method},
             iterations=1,
-            analyses={"orbit": {"length": 2}},
+            analyses={"orbit": {"length": 257}},
         )
-        return error(ds.orbit.sel(k=1).values.T)
+        return error(ds.orbit.sel(k=steps).values.T)
 
     for target in (1e-6, 1e-11):
         half_digits = coarsest(
@@ -120,10 +124,10 @@ def further():
     shell["fixed"] = {"x": 0, "px": "sqrt(2E - py^2 - y^2 + 2y^3/3)"}
     keys = {"system": "henon_heiles", "parameters": {"E": 0.125}, "points": shell}
     keys |= {"observables": "y", "frequencies": 0}
-    section = keys | {"sample": {"section": "x", "step": 0.25}, "iterations": 500}
+    section = keys | {"sample": {"section": "x", "step": 0.25}, "iterations": 4000}
     # The mean time of a return, from the flow's own clock.
-    period = 2 * float(hta.sweep(**section | {"observables": "t"}).h.mean()) / 499
-    plain = keys | {"sample": {"step": 0.25}, "duration": round(500 * period)}
+    period = 2 * float(hta.sweep(**section | {"observables": "t"}).h.mean()) / 3999
+    plain = keys | {"sample": {"step": 0.25}, "duration": round(4000 * period)}
     seconds = best_times({"section": on_one_core(**section), "plain": on_one_core(**plain)}, 3)
     yield [
         "a section of Hénon–Heiles, over the same time without",

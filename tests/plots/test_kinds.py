@@ -92,6 +92,7 @@ def test_convergence_has_a_curve_per_start_and_its_guides(ds):
 def test_other_axes_lines_and_dots(ds):
     part = ds.isel(eps=0, observable=0)
     scan = hta.plot(part, select={"x": 0.5}, axes=["frequency", "y"]).axes[0]
+    assert 0.2 in scan.get_xticks().round(9)
     assert scan.collections[0].get_array().shape == (40, 3)
     assert len(hta.plot(part.isel(frequency=1, x=3)).axes[0].lines[0].get_xdata()) == 40
     dots = sweep(points={"random": 50})
