@@ -22,7 +22,7 @@ def draw(figure: Figure, view: View) -> None:
         values = drift.values.ravel().clip(min=norm.vmin)
         order = np.argsort(-values)[: np.isfinite(values).sum()]  # Steady orbits go on top.
         tunes = panel.rotation.values.reshape(2, -1)[:, order]
-        places.append(tunes[:, len(order) // 10 :])
+        places.append(tunes[:, len(order) // 3 :])
         size = float(np.clip(30_000 / max(len(order), 1), 0.3, 20))
         colormap = colours(view.options.colormap or "plasma")
         drawn = axis.scatter(
@@ -35,7 +35,7 @@ def draw(figure: Figure, view: View) -> None:
             linewidths=0,
             rasterized=True,
         )
-    if (everywhere := np.hstack(places)).size:  # without the chaotic tenth, which strays
+    if (everywhere := np.hstack(places)).size:  # without the third that drifts most, and strays
         low, high = np.quantile(everywhere, [0.001, 0.999], axis=1)
         margin = np.maximum(0.05 * (high - low), 1e-9)
         across_ends, up_ends = np.c_[low - margin, high + margin]

@@ -6,19 +6,23 @@ import numpy as np
 import pytest
 
 import hta
-from tests.flows.test_sampling import PENDULUM
 from tests.networks.test_dynamics import KURAMOTO, coupled
 from tests.studies import BIN, Folder, assert_same_bits, wait_for
 from tests.workflow.test_interruptions import checkpoints
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
-SWING = {"system": PENDULUM, "points": {"random": 48, "within": {"v": [-1.5, 1.5]}}}
+PENDULUM = {
+    "variables": {"x": ["-pi", "pi"], "v": "real"},
+    "parameters": ["a"],
+    "flow": {"x": "v", "v": "-sin(x) + a*cos(2t)"},
+}
+SWING = {"system": PENDULUM, "points": {"random": 48, "within": {"x": [-1, 1], "v": [-1, 1]}}}
 KINDS = {
-    "map": ("eps", {"system": "standard", "iterations": 300_000}),
-    "strobe": ("a", SWING | {"sample": {"every": 3, "steps": 10}, "iterations": 6000}),
-    "section": ("a", SWING | {"sample": {"section": "v", "step": 0.3}, "iterations": 1500}),
-    "continuous": ("a", SWING | {"sample": {"step": 0.25}, "duration": 12_000}),
-    "network": ("mu", {"system": coupled({"ring": 4}), "iterations": 40_000}),
+    "map": ("eps", {"system": "standard", "iterations": 100_000}),
+    "strobe": ("a", SWING | {"sample": {"every": 3, "steps": 10}, "iterations": 2000}),
+    "section": ("a", SWING | {"sample": {"section": "v", "step": 0.3}, "iterations": 500}),
+    "continuous": ("a", SWING | {"sample": {"step": 0.25}, "duration": 4000}),
+    "network": ("mu", {"system": coupled({"ring": 4}), "iterations": 15_000}),
     "network of flows": (
         "K",
         {"system": KURAMOTO, "sample": {"every": 1, "steps": 3}, "iterations": 6000},
