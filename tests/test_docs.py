@@ -71,7 +71,7 @@ def test_the_schema_accepts_our_configs_but_no_misspelt_key(path):
     text = path.read_text("utf-8")
     jsonschema.validate(YAML(typ="safe").load(text), SCHEMA)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(YAML(typ="safe").load(text.replace(" grid:", " gird:")), SCHEMA)
+        jsonschema.validate(YAML(typ="safe").load(text.replace(" points:", " pionts:")), SCHEMA)
 
 
 def test_cluster_set_ups_are_valid(tmp_path):

@@ -70,7 +70,9 @@ def run(
 def _is_news(record: logging.LogRecord) -> bool:
     """Drop what `--quiet` leaves of each job's chatter, and the traceback of an explained error."""
     chatter = ("Select jobs", "Execute ", "Touching output", "Using ", "Assuming unrestricted")
-    return not str(record.msg).startswith(chatter) and EXPLAINED not in str(record.msg)
+    of_receipts = f"Missing metadata for file {SCRATCH}"  # A report says so of those we issued.
+    text = str(record.msg)
+    return not text.startswith((*chatter, of_receipts)) and EXPLAINED not in text
 
 
 def _snakemake(command: list[str], study: Study, preview: bool) -> int:

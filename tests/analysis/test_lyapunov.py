@@ -98,6 +98,7 @@ BY = {"regime": {"by": "lyapunov"}, "period": {}}
 
 
 @pytest.mark.parametrize("eps", [0.1, 0.15, 0.25])
+@pytest.mark.slow
 def test_regime_by_lyapunov_against_sali(eps):
     starts = np.random.default_rng(5).random((3000, 2))
     ds = sweep(

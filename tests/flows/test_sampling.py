@@ -174,6 +174,7 @@ def test_averages_over_time():
     ).rotation == pytest.approx(-1 / TAU)
 
 
+@pytest.mark.slow
 def test_forcing_keeps_its_phase_over_a_million_periods():
     """x = sin 1.3t, so a drifting phase shows at once."""
     system = {"variables": {"x": "real"}, "flow": {"x": "sin(1.3t) - x + 1.3cos(1.3t)"}}

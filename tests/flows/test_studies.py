@@ -24,6 +24,7 @@ LORENZ = {
 BY_EXPONENT = {"regime": {"by": "lyapunov"}, "lyapunov": {}}
 
 
+@pytest.mark.slow
 def test_henon_heiles():
     ds = hta.sweep(
         system="henon_heiles", parameters={"E": ["1/12", "1/8", "1/6"]}, points=SHELL,
@@ -45,6 +46,7 @@ def test_henon_heiles():
     assert ds.regime.values.ravel().tolist() == [1, 2]
 
 
+@pytest.mark.slow
 def test_abc():
     ds = (
         hta.sweep(
@@ -67,6 +69,7 @@ def test_abc():
 @pytest.mark.parametrize(
     "sample", [{"every": 5, "steps": 500}, {"section": "z - 27", "step": 0.01}], ids=str
 )
+@pytest.mark.slow
 def test_lorenz(sample):
     points = {"random": 32, "within": dict.fromkeys("xyz", (1, 9))}
     ds = hta.sweep(
@@ -160,6 +163,7 @@ BOX = {"x": [1, 2], "v": [1, 2]}
     ],
     ids=["abc", "gyre", "lorenz", "slow loss", "stiff"],
 )
+@pytest.mark.slow
 def test_a_coarse_step_is_named_and_the_advice_cures_it(system, step, within, cause):
     message = warning(system, step, within)
     assert re.search(cause, message)

@@ -129,6 +129,7 @@ def test_another_cpu(cpu, features):
     assert answer(other) == fingerprint(LATER_FUNCTIONS)
 
 
+@pytest.mark.slow
 def test_processes_that_fill_one_cache_and_then_find_it_damaged(tmp_path):
     racing = [elsewhere(HTA_CACHE_DIR=str(tmp_path)) for _ in range(3)]
     assert [answer(process) for process in racing] == [fingerprint()] * 3

@@ -185,6 +185,7 @@ def test_one_chaotic_node_among_a_hundred_and_nodes_of_two_periods():
 
 
 @pytest.mark.parametrize("method", ["splitting", "dop853"])
+@pytest.mark.slow
 def test_the_normal_modes_of_a_chain(method):
     chain = {
         "network": nx.path_graph(6),
@@ -215,6 +216,7 @@ KURAMOTO = {
 }
 
 
+@pytest.mark.slow
 def test_two_kuramoto_oscillators_lock_at_their_threshold():
     coupling = np.array([0.5, 0.98, 1.02, 2])
     keys = {"system": KURAMOTO, "parameters": {"K": coupling}, "points": {"list": [[0, 1]]}}

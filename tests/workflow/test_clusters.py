@@ -120,6 +120,7 @@ def test_a_scheduler_that_is_not_there(tmp_path):
     assert "no scheduler wrote" in study.hta("run", status=1)
 
 
+@pytest.mark.slow
 def test_sigterm_to_the_group_while_a_figure_is_drawn(tmp_path):
     study = study_on(tmp_path, "{kind: local}")
     study.edit("1e5", "10")
@@ -158,6 +159,7 @@ def dask_setup(worker):
 """
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_with_a_finished_result(tmp_path):
     node = Folder(tmp_path / "node")
     study = study_on(tmp_path / "study", "{kind: address, scheduler_file: ../node/scheduler.json}")

@@ -13,10 +13,7 @@ EXAMPLES = sorted((ROOT / "workflow/examples").glob("*.yaml"))
 
 @pytest.mark.parametrize(
     "path",
-    [
-        pytest.param(p, marks=[pytest.mark.slow] * (p.stem not in ("analyses", "aperture")))
-        for p in EXAMPLES
-    ],
+    [pytest.param(p, marks=[pytest.mark.slow] * (p.stem != "analyses")) for p in EXAMPLES],
     ids=lambda path: path.stem,
 )
 def test_example(tmp_path, path):
