@@ -56,8 +56,15 @@ def stop_on_signals() -> None:
     if threading.current_thread() is threading.main_thread():
         if not any(thread.name == __name__ for thread in threading.enumerate()):
             threading.Thread(target=_watch, name=__name__, daemon=True).start()
+        sys.unraisablehook = _unraisable
         for number in SIGNALS:
             signal.signal(number, _stop)
+
+
+def _unraisable(event: Any) -> None:
+    """A signal may land in a finaliser, which cannot raise. The flag stops the run all the same."""
+    if event.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(event)
 
 
 def _stop(number: int, frame: Any) -> None:

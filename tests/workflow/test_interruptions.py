@@ -112,3 +112,22 @@ def test_a_file_system_without_locks(tmp_path, monkeypatch):
     path.write_text(f"{socket.gethostname()} {2**22 + 1}\n")
     with lock.holding(path):
         assert path.read_text().split()[1] == str(os.getpid())
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "class A:\n  def __del__(self): hit()\nwith as_exit_status():\n  A()",
+        "with as_exit_status():\n  threading.Timer(0.3, hit).start()",
+    ],
+    ids=["in a finaliser", "while Python shuts down"],
+)
+def test_a_signal_where_nothing_can_catch_it_prints_no_traceback(tmp_path, code):
+    prelude = (
+        "import os, signal, threading, time\nfrom hta.cluster.stopping import as_exit_status\n"
+        "def hit(): os.kill(os.getpid(), signal.SIGTERM); time.sleep(0.2)\n"
+    )
+    status = 143 if "__del__" in code else 0
+    assert "Traceback" not in Folder(tmp_path).call(
+        sys.executable, "-c", prelude + code, status=status
+    )
