@@ -11,9 +11,9 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.base import tokenize
-from dask.delayed import delayed
+from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
-from dask.task_spec import DataNode, Task
+from dask.task_spec import DataNode, Task, TaskRef
 
 from hta import limits
 from hta.cluster import guard
@@ -178,8 +178,12 @@ def _warning_of_escapes(
     if values.nbytes > _COUNTED_BYTES:
         warned = da.map_blocks(warn, escaped, present, meta=values._meta)
     else:
-        # A delayed call runs once; a function mapped over a sum would fuse into each chunk.
-        warned = da.from_delayed(delayed(warn)(escaped.sum(), present.sum()), (), float)
+        # A function mapped over a sum would fuse into each chunk, and `delayed` copies the graph
+        # of its arguments, which computes every orbit twice.
+        counts, name = [escaped.sum(), present.sum()], f"warned-{values.name}"
+        task = Task((name,), warn, *(TaskRef((count.name,)) for count in counts))
+        graph = HighLevelGraph.from_collections(name, {task.key: task}, counts)
+        warned = da.Array(graph, name, (), meta=np.zeros(()))
     return values.map_blocks(_after, warned, meta=values._meta)
 
 

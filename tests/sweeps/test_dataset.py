@@ -8,6 +8,7 @@ from distributed import Client
 from ruamel.yaml import YAML
 
 import hta
+from hta.kernel.legs import run_leg
 from tests.studies import assert_same_bits, sweep
 
 SECTION = {
@@ -63,6 +64,17 @@ def test_building_computes_nothing():
         assert ds.h.sel(frequency="1/3").data.npartitions > 100
         with pytest.raises(AssertionError, match="computed"):
             ds.h[..., 0, 0].compute()
+
+
+@pytest.mark.parametrize("analyses", [[], ["regime", "period", "partition", "lifetime"]])
+@pytest.mark.parametrize("y", [[0, 1], "real"])
+def test_each_block_is_computed_once(monkeypatch, y, analyses):
+    legs = []
+    monkeypatch.setattr("hta.sweeps.lazy.run_leg", lambda *a: legs.append(a) or run_leg(*a))
+    system = {"variables": {"x": [0, 1], "y": y}, "map": {"x": "x + y", "y": "y"}}
+    points = {"random": 128, "within": {"y": [0, 1]}}
+    sweep(system=system, parameters={}, points=points, analyses=analyses, block_size=64).compute()
+    assert len(legs) == 2
 
 
 def test_random_starts_depend_on_the_seed_and_not_on_the_blocks():
