@@ -16,7 +16,8 @@ import hta
 from benchmarks.timing import best_times, on_one_core, print_table, timed
 from hta.config.systems import built_in
 
-LANES, END, DURATION = 16, 10.0, 1000.0
+LANES, END, DURATION = 16, 10.0, 8000.0
+COPIES, STEPS = 16, 15_000  # of the starts, and of each orbit: a sweep of some seconds
 
 
 def equations(name):
@@ -89,24 +90,27 @@ def against_heyoka(name, sizes):
         )
         peer = heyoka(name, starts, 10 ** (-half_digits / 2))
         tasks, steps = {"heyoka": lambda peer=peer: peer(DURATION)}, {}
+        durations = {"heyoka": DURATION}
         for method in ("dop853", "splitting")[: 1 + (name == "abc")]:
             steps[method] = coarsest(lambda n, method=method: ours(n, method), target, 256, 4)
             tasks[method] = on_one_core(
                 system=name,
-                points={"list": np.tile(starts, (16, 1))},
+                points={"list": np.tile(starts, (COPIES, 1))},
                 sample={"every": END, "steps": steps[method], "method": method},
                 observables="cos(x)",
                 frequencies="1/3",
-                iterations=int(DURATION / END) * 2,
+                iterations=STEPS // steps[method],
             )
-        seconds = best_times(tasks, 3)
-        best = min(steps, key=seconds.get)
+            durations[method] = COPIES * END * (STEPS // steps[method])
+        ns = {k: 1e9 * v / len(starts) / durations[k] for k, v in best_times(tasks, 3).items()}
+        best = min(steps, key=ns.get)
         yield [
             name,
             f"{target:.0e}",
-            f"{1e9 * seconds['heyoka'] / 256 / DURATION:.0f}",
+            f"{ns['heyoka']:.0f}",
             f"{best}, {END / steps[best]:.2g}",
-            f"{seconds['heyoka'] * 32 / seconds[best]:.2f} ×",
+            f"{ns[best] * END / steps[best]:.0f}",
+            f"{ns['heyoka'] / ns[best]:.2f} ×",
         ]
 
 
@@ -141,7 +145,14 @@ if __name__ == "__main__":
         os.environ["HTA_CACHE_DIR"] = cache
         print_table(["work", "measured"], further())
         print_table(
-            ["flow", "error", "heyoka, ns per unit of time", "our method and step", "our speed"],
+            [
+                "flow",
+                "error",
+                "heyoka, ns per unit of time",
+                "our method and step",
+                "ns per step",
+                "our speed",
+            ],
             [
                 *against_heyoka("abc", np.full(3, 2 * np.pi)),
                 *against_heyoka("double_gyre", np.array([2.0, 1.0])),

@@ -20,7 +20,7 @@ _PARTIALS = {
     "log2": ("1/(a*log(2))",), "log10": ("1/(a*log(10))",),
     "abs": ("where(a < 0, -1, 1)",),  # At the kink, one side's slope; 0 would end all growth.
 }  # fmt: skip
-_FLAT = (*COMPARISONS, "sign", "floor", "ceil", "round", "trunc", "if equal")
+_FLAT = (*COMPARISONS, "sign", "floor", "ceil", "round", "trunc")
 _LINEAR = ("+", "-", "neg", "neighbours", "mean", "total", "at neighbour", "over nodes")
 
 
@@ -42,8 +42,11 @@ def derivative(of: Formula, direction: Mapping[str, Formula]) -> Formula:
         return Call(of.function, tuple(changes))
     if of.function == "at node":
         return Call(of.function, (changes[0], of.arguments[1]))
-    if of.function == "where":
-        return Call("where", (of.arguments[0], *changes[1:]))
+    if of.function in ("where", "if equal", "if less"):
+        branches = changes[-2:]
+        return (
+            ZERO if branches == [ZERO] * 2 else Call(of.function, (*of.arguments[:-2], *branches))
+        )
     if of.function in ("min", "max"):
         return formula("where(f == a, u, v)", f=of, a=of.arguments[0], u=changes[0], v=changes[1])
     a, b = of.arguments[0], of.arguments[-1]

@@ -11,12 +11,35 @@ from hta.dynamics.derivatives import derivative
 from hta.dynamics.flows import CLOCK, COUNT, Flow
 from hta.dynamics.rates import Point, Rates
 from hta.dynamics.step import Assign, Loop, Step
-from hta.formulas.algebra import Operand, formula, total
+from hta.formulas.algebra import Operand, formula, product, total, tree
 from hta.formulas.tree import ONE, ZERO, Call, Formula, Name, names_in, substitute
 
-_CROSSED = {"up": "a < 0 and b >= 0", "down": "a > 0 and b <= 0", "both": "a*b <= 0 and a != 0"}
 _HEADING = {"up": "d >= 0", "down": "d <= 0", "both": "d == d"}
 _OFFSET, _ENTERED = "offset in the step", "has entered"
+
+
+def _if(a: Operand, relation: str, b: Operand, yes: Operand, no: Operand) -> Formula:
+    """A third of the work of `where` and a comparison, which pass NaN on. This gives `no` then."""
+    return Call(f"if {relation}", tuple(map(tree, (a, b, yes, no))))
+
+
+def _crossed(direction: str, a: Formula, b: Formula) -> Formula:
+    up = _if(a, "less", 0, _if(b, "less", 0, 0, 1), 0)
+    down = _if(0, "less", a, _if(0, "less", b, 0, 1), 0)
+    return {"up": up, "down": down, "both": total([up, down])}[direction]
+
+
+def _may_graze(
+    a: Formula, b: Formula, p: Formula, q: Formula, length: Formula, step: Formula
+) -> Formula:
+    """Whether a stretch with the heights a and b and the slopes p and q at its ends turns back so
+    close to the section that it may cross twice, unseen."""
+    c, d, r, s = (Call("abs", (value,)) for value in (a, b, p, q))
+    close = _if(_if(c, "less", d, c, d), "less", product(length, _if(r, "less", s, s, r)), 1, 0)
+    on_one_side = _if(product(a, b), "less", 0, 0, close)
+    return _if(
+        product(p, q), "less", 0, _if(product(1e-7, step), "less", length, on_one_side, 0), 0
+    )
 
 
 class _Body(list[Assign]):
@@ -25,7 +48,7 @@ class _Body(list[Assign]):
         return Name(name)
 
     def update(self, name: str, condition: Operand, new: Operand) -> None:
-        self.let(name + "'", "where(c, a, b)", c=condition, a=new, b=name)
+        self.append(Assign(name + "'", _if(condition, "equal", 1, new, name)))
 
 
 @dataclass(frozen=True)
@@ -80,55 +103,48 @@ class Section:
     def _search(self, going: Formula, on: Formula, slope: Formula) -> Loop:
         """Step until the stretch from `low` to `high` within one step holds a crossing."""
         flow, h, body = self.flow, self.flow.length, _Body()
-        grid, near = flow.point("{} under way"), flow.point("{} at low")
+        grid = flow.point("{} under way")
+        near = {k: v for k, v in flow.point("{} at low").items() if k in names_in(self.surface)}
         low, high, count = "search low", "search high", "steps under way"
         assigns, far = flow.move(grid, flow.time(count), Name(high), "the search")
         body += assigns
         a, b, shifts = self._charts(body, near, far, [flow.time(count, end) for end in (low, high)])
         a, b = (
-            body.let("height low'", "where(o, 0, a)", o="is on", a=a),
+            body.let("height low'", "a", a=_if("is on", "equal", 1, 0, a)),
             body.let("height high'", "b", b=b),
         )
         body += [Assign(f"shift of {name}'", by) for name, by in shifts.items()]
         rising, _ = self._slope(body, far, flow.time(count, high), "high", shifts)
-        found = body.let("has crossed'", _CROSSED[self.direction], a=a, b=b)
-        # An orbit that turns back close to the section may cross it twice in one step, unseen.
+        found = body.let("is across", "f", f=_crossed(self.direction, a, b))
+        p, q, length = Name("slope at low"), rising, formula("u - l", l=low, u=high)
+        grazes = _if(found, "equal", 1, 0, _may_graze(a, b, p, q, length, h))
         # Then the stretch is cut short at the turn.
-        parts: dict[str, Operand] = {"p": "slope at low", "q": rising, "l": low, "u": high}
-        grazes = body.let(
-            "may graze",
-            "p*q < 0 and a*b >= 0 and not f and u - l > 1e-7*h "
-            "and min(|a|, |b|) < (u - l)*max(|p|, |q|)",
-            a=a, b=b, f=found, h=h, **parts,
-        )  # fmt: skip
-        turn = formula("l + (u - l)*clip(p/(p - q), 0.02, 0.98)", **parts)
-        passed = body.let("has passed", "not (f or g)", f=found, g=grazes)
-        whole = body.let("is whole", "p and u == h", p=passed, u=high, h=h)
+        turn = formula("l + d*clip(p/(p - q), 0.02, 0.98)", l=low, d=length, p=p, q=q)
+        passed = body.let("has passed", "1 - f - g", f=found, g=grazes)
+        whole = body.let("is whole", "w", w=_if(high, "equal", h, passed, 0))
         for name in grid:
             body.append(flow.kept(f"{name} on the grid", name, far[name]))
             body.update(f"{name} under way", whole, f"{name} on the grid")
-            body.update(
-                f"{name} at low",
-                passed,
-                formula("where(w, a, b)", w=whole, a=f"{name} on the grid", b=far[name]),
-            )
+        for name in near:
+            end = _if(whole, "equal", 1, f"{name} on the grid", far[name])
+            body.update(f"{name} at low", passed, end)
         for name in flow.wrapping:
             moved = f"{name} has moved"
             body.update(moved, whole, formula("m + (b - a)", m=moved, a=grid[name], b=far[name]))
         body.let(count + "'", "n + w", n=count, w=whole)
-        body.update(low, passed, formula("where(w, 0, u)", w=whole, u=high))
-        body.let(high + "'", "where(p, h, where(g, t, u))", p=passed, h=h, g=grazes, t=turn, u=high)
+        body.update(low, passed, _if(whole, "equal", 1, 0, high))
+        body.let(high + "'", "u", u=_if(passed, "equal", 1, h, _if(grazes, "equal", 1, turn, high)))
         body.update("slope at low", passed, rising)
         body.update("is on", passed, 0)
-        # A comparison with NaN is NaN, which also ends the search.
-        finite = Call("over nodes", (total(formula("a - a", a=value) for value in far.values()),))
-        goes_on = formula(
-            "(1 - f)*(n - s < m) + z", f=found, n=count + "'", s=COUNT, m=self.most_steps, z=finite
-        )
-        body.append(Assign("is searching'", Call("if equal", (goes_on, ONE, ONE, ZERO))))
+        # This is NaN unless all is finite, and then the search ends without a crossing.
+        values = dict.fromkeys([*far.values(), a, b])
+        finite = Call("over nodes", (total(formula("a - a", a=value) for value in values),))
+        crossed = body.let("has crossed'", "f + z", f=found, z=finite)
+        in_time = _if(formula("n - s", n=count + "'", s=COUNT), "less", self.most_steps, 1, 0)
+        body.append(Assign("is searching'", _if(crossed, "equal", 0, in_time, 0)))
         carried: Point = {f"{name} under way": Name(f"{name} at the grid") for name in grid}
         position = tuple(carried)
-        carried |= {f"{name} at low": Name(f"{name} last seen") for name in grid}
+        carried |= {f"{name} at low": Name(f"{name} last seen") for name in near}
         carried |= {
             count: Name(COUNT),
             low: Name(_OFFSET),
@@ -168,7 +184,7 @@ class Section:
         for name in point:
             body.let(f"{name} at the crossing'", "p + c*r", p=point[name], c=change, r=rates[name])
         left = formula("(n - 1)*(|c| > 3e-8*h)", n="tries left", c=change, h=flow.length)
-        body.append(Assign("tries left'", Call("if equal", (left, left, left, ZERO))))
+        body.append(Assign("tries left'", _if(left, "equal", left, left, 0)))
         first = formula(
             "l + (u - l)*(a/(a - b))",
             l="search low",
@@ -177,7 +193,7 @@ class Section:
             b="height high",
         )
         carried: Point = {at: first, low: Name("search low"), high: Name("search high")}
-        carried |= {f"{name} at the crossing": Name(f"{name} at low") for name in point}
+        carried |= {f"{name} at the crossing": Name(f"{name} last seen") for name in point}
         return Loop(
             carried | {"tries left": formula("60*f", f=found)}, "tries left", tuple(body), (), 3, 60
         )
@@ -197,7 +213,7 @@ class Section:
         stays = before.let(
             "does stay", f"o and not e and {_HEADING[self.direction]}", o=on, e=_ENTERED, d=slope
         )
-        found = Call("if equal", (Name("has crossed"), ONE, ONE, ZERO))
+        found = _if("has crossed", "equal", 1, 1, 0)
         lost = formula("sqrt(-1 - |n|)", n=COUNT)
         for name, crossing in flow.point("{} at the crossing").items():
             value = self._level(name) or crossing

@@ -22,6 +22,7 @@ _FUNCTIONS: dict[str, Callable[..., Precise]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
     "==": operator.eq, "!=": operator.ne, "abs": abs, "min": min, "max": max,
     "over nodes": operator.pos, "if equal": lambda a, b, yes, no: yes if a == b else no,
+    "if less": lambda a, b, yes, no: yes if a < b else no,
     "round": mp.nint, "trunc": lambda x: mp.sign(x) * mp.floor(abs(x)),
     "cbrt": lambda x: mp.sign(x) * mp.cbrt(abs(x)), "log2": lambda x: mp.log(x, 2),
 }  # fmt: skip

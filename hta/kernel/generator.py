@@ -28,6 +28,7 @@ _SIGNATURE = (
 # one, into the step's bin.
 _TEMPLATE = """\
 def kernel(steps, state, parameters, factors, terms, weights, spectra, sums, seen{arguments}):
+    align_stack()
     {parameters}
     rows = len(sums) * WIDTH // state.shape[1]
     for tile in range(0, state.shape[1], WIDTH):

@@ -112,6 +112,20 @@ def any_lane(context: Any, value: Any) -> Any:
     return types.boolean(LANES), lower
 
 
+@intrinsic
+def align_stack(context: Any) -> Any:
+    """Or each register that spills straddles two cache lines, which costs up to a fifth."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        slot = cgutils.alloca_once(builder, ir.DoubleType())
+        slot.align = 64
+        # Empty, but it keeps the slot from being optimised away.
+        builder.asm(ir.FunctionType(ir.VoidType(), [slot.type]), "", "r", [slot], side_effect=True)
+        return context.get_dummy_value()
+
+    return types.void(), lower
+
+
 def _address(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])

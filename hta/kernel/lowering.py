@@ -58,6 +58,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "mod": _mod,
     # These are not in the language; only our own formulas use them.
     "if equal": Value.if_equal,
+    "if less": Value.if_less,
     "exponent": exponential.exponent,
     "reciprocal power": exponential.reciprocal_power,
     "neighbours": lambda x: x.apply("edge_sum"),
