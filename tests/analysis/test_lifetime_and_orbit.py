@@ -90,6 +90,7 @@ figures: {}
 """
 
 
+@pytest.mark.slow
 def test_more_iterations_go_on_from_the_saved_state(tmp_path):
     study = Folder(tmp_path, CONFIG)
     for old, new, steps in [

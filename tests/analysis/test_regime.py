@@ -9,7 +9,10 @@ THREE = {"points": {"list": [[0.5, 0.37], [0.45, 0.05], [0.02, 0.01]]}, "iterati
 
 
 # The margin is narrowest at 0.12, where a small sample cannot tell 99.6 % from 99.4 %.
-@pytest.mark.parametrize(("eps", "count"), [(0.12, 16_000), (0.18, 3000), (0.24, 3000)])
+@pytest.mark.parametrize(
+    ("eps", "count"),
+    [pytest.param(0.12, 16_000, marks=pytest.mark.slow), (0.18, 3000), (0.24, 3000)],
+)
 def test_chaos_agrees_with_lyapunov_exponents(eps, count):
     starts = np.random.default_rng(7).random((count, 2))
     ds = sweep(

@@ -111,6 +111,7 @@ sweeps:
 """
 
 
+@pytest.mark.slow
 def test_editing_the_graph_reruns_and_reordering_it_does_not(tmp_path):
     study, file = Folder(tmp_path, CONFIG), tmp_path / "edges.csv"
     file.write_text("source,target,weight\nhub,a,0.2\nhub,b,0.3\n")

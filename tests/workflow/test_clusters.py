@@ -77,6 +77,7 @@ def test_a_local_cluster_through_a_killed_worker_and_ctrl_c(tmp_path):
     assert not list(tmp_path.glob(".snakemake/hta/cluster-*"))
 
 
+@pytest.mark.slow
 def test_a_running_scheduler_with_tls_and_a_worker_of_another_version(tmp_path):
     made, keys = Security.temporary(), tmp_path / "keys"
     keys.mkdir()
@@ -182,6 +183,7 @@ def test_a_worker_that_dies_with_a_finished_result(tmp_path):
     check_values(study, 100)
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_hta_and_a_worker_on_another_python(tmp_path):
     bare = Folder(tmp_path / "bare", None, {"PYTHONPATH": str(tmp_path / "bare")})
     (bare.path / "hta.py").write_text("raise ModuleNotFoundError('No module named hta')")

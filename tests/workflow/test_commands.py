@@ -79,6 +79,7 @@ def test_check_shows_its_reading_and_both_commands_warn(tmp_path):
     assert "determinant" not in study.hta("check")
 
 
+@pytest.mark.slow
 def test_plain_snakemake_runs_another_study_instead_of_the_paper(tmp_path):
     study = Folder(tmp_path, CONFIG)
     # Without the profile each job is a process of its own; and the cache cannot be written.
@@ -131,6 +132,7 @@ def test_a_cpu_without_fma_gets_a_warning_and_a_longer_estimate(tmp_path):
     assert re.search(r"^mine .* \d+ (min|h)$", output, re.M)
 
 
+@pytest.mark.slow
 def test_rules_of_ones_own(tmp_path):
     study = Folder(tmp_path, CONFIG + "figures: {}")
     (code,) = (code for language, _, code in blocks("reruns.md") if language == "snakemake")
@@ -189,6 +191,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
     assert re.search(r"all orbits.*━.*\d+%.*\d+ s left", screen.decode())
 
 
+@pytest.mark.slow
 def test_the_report_holds_figures_captions_and_parameters_as_text(tmp_path):
     caption = "</script><img src=x onerror=alert(1)> {{ 7*7 }} `a <b>`_ $HOME"
     study = Folder(tmp_path, CONFIG + f"figures:\n  one: {{caption: '{caption}'}}\n")
