@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ import networkx as nx
 import numpy as np
 
 from hta import limits
+from hta.config.encoding import UNREADABLE
 from hta.config.fields import as_list, as_number, as_text
 from hta.config.models import NetworkModel
 from hta.config.rows import numbers_in
@@ -160,11 +162,28 @@ def _natural(label: str) -> tuple[list[Any], str]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], label
 
 
+def _check_labels(labels: list[str], are_listed: bool) -> None:
+    """If only the edges name the nodes, a second spelling would make a new node unnoticed."""
+    if not labels:
+        raise ConfigError("there are no nodes")
+    seen: dict[str, str] = {}
+    for label in sorted(labels):
+        if not label or not label.isprintable():
+            raise ConfigError(f"the node label {quote(label)} is empty or not printable")
+        if UNREADABLE in label:
+            raise ConfigError(f"the node label {quote(label)} is not UTF-8; save the file as UTF-8")
+        alike = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if alike != label and not are_listed:
+            raise ConfigError(
+                f"{quote(alike)} and {quote(label)} look like one node; spell them alike, or list "
+                "both under nodes"
+            )
+
+
 def _graph(edges: list[Edge], nodes: Nodes | None, directed: bool, recipe: dict[str, Any]) -> Graph:
     listed, columns = nodes or (list({end for edge in edges for end in edge[:2]}), {})
     _check_size(len(listed), len(edges))
-    if not listed or not all(label and label.isprintable() for label in listed):
-        raise ConfigError("there are no nodes, or one has a label that is empty or not printable")
+    _check_labels(listed, are_listed=nodes is not None)
     order = sorted(range(len(listed)), key=lambda i: _natural(listed[i]))
     index: dict[str, int] = {}
     for label in (listed[i] for i in order):

@@ -49,11 +49,21 @@ def test_one_graph_however_it_is_given(tmp_path):
         ("a,b", "node\na\nb\na", "'a' is given twice"),
         ("a,b\nb,a", None, "line 3: the edge 'b' – 'a' is given twice.*directed"),
         ("a,a", None, "joined to itself"),
+        ("hub,a\nHub,b", None, "'Hub' and 'hub' look like one node"),
+        ("\u00e9,a\ne\u0301,b", None, "look like one node"),
+        ("a,b\n,b", None, "label '' is empty"),
     ],
 )
 def test_doubtful_tables(tmp_path, edges, nodes, cause):
     with pytest.raises(hta.ConfigError, match=cause):
         read(tmp_path, "source,target\n" + edges, nodes)
+
+
+def test_labels_are_neither_guessed_nor_merged(tmp_path):
+    assert read(tmp_path, "source,target\na,A", "node\na\nA").labels == ("A", "a")
+    (tmp_path / "edges").write_text("source,target\nBär,a\nBör,b", "cp1252")
+    with pytest.raises(hta.ConfigError, match="save the file as UTF-8"):
+        build_graph({"edges": "edges"}, tmp_path)
 
 
 @pytest.mark.parametrize(
