@@ -61,7 +61,7 @@ def multiplications():
     """Operations per map step that need the multiply-add units, the two sums included."""
     sweep = build_sweep(STANDARD, {}, Path())
     source = pass_for(sweep, distinct_quantities(sweep)).kernel.source
-    return source.count("= multiply(") + source.count("= fma(") - 1  # One serves dense spectra.
+    return source.count("= multiply(") + source.count("= fma(")
 
 
 def main():
