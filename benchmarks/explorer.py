@@ -45,7 +45,7 @@ def rows(tab, process):
     for n in range(1, 1001):
         with tab.redrawn(final=False):
             tab.page.mouse.wheel(0, 100 if n % 2 else -81)
-        if n in (100, 500, 1000):
+        if n in (100, 250, 500, 750, 1000):
             yield [f"the server after {n:,} zooms", f"{process.memory_info().rss / 1e9:.2f} GB"]
 
 

@@ -1,5 +1,7 @@
 """Compute the newest scene on a thread: coarse at once, then finer and longer."""
 
+import gc
+import itertools
 import math
 import threading
 import time
@@ -29,6 +31,7 @@ _STAGES = [
 _FIRST_SECONDS = 0.1
 _GROWTH = 12  # of the time from one picture to the next
 _BLOCK_SECONDS = 0.06  # the longest that work for a view goes on once it is left
+_DROPS = 32  # between two collections of garbage
 # A sweep takes all the cores anyway, and the catching of warnings is global.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -86,6 +89,7 @@ class Worker:
             self._changed.notify()
 
     def _serve(self) -> None:
+        drops = itertools.count(1)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._waiting or self._closed)
@@ -96,7 +100,9 @@ class Worker:
                 for result in self._results(scene):
                     self._deliver(result)
             except _LeftError:
-                pass
+                # Dask leaves dropped blocks in cycles, which Python collects only rarely.
+                if next(drops) % _DROPS == 0:
+                    gc.collect()
             except Exception as error:  # The page is the only place where the user looks.
                 is_plain = isinstance(error, hta.ConfigError)
                 self._drawn = (None, -1)
