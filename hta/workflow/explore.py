@@ -1,5 +1,6 @@
 """`hta explore`: serve the explorer on a config's sweep."""
 
+import gc
 import os
 import signal
 import warnings
@@ -25,6 +26,7 @@ def serve(config: Path | None, name: str | None, port: int, opens_browser: bool)
         raise RunError(str(error)) from None
     with warnings.catch_warnings(action="ignore"):  # The page shows them.
         first = scene.scene_of(keys or server.described(server.STANDARD_MAP))
+    gc.set_threshold(700)  # Python's own; under the command's, old pictures pile up.
     explorer = server.Explorer(first, port)
     print(f"Open {explorer.url}\nCtrl-C ends it.", flush=True)
     if opens_browser:
