@@ -13,6 +13,7 @@ from PIL import Image
 from ruamel.yaml import YAML
 
 from hta.plots.style import DPI
+from hta.workflow.init import split_example
 
 ROOT = Path(__file__).parents[1]
 GROUPS = {
@@ -53,10 +54,7 @@ def pictures(example: str) -> list[Picture]:
 
 
 def _entry(example: str) -> str:
-    lines = _config(example).splitlines()
-    comments = list(itertools.takewhile(lambda line: line.startswith("#"), lines))
-    about = "\n".join(line[2:] for line in comments if line[2:] and "$schema" not in line)
-    config = "\n".join(lines[len(comments) :]).strip()
+    about, config = split_example(_config(example))
     parts = [f"### {example}", about]
     for picture in pictures(example):
         parts.append(f"![The figure {picture.figure} of {example}](figures/gallery/{picture.file})")

@@ -24,7 +24,7 @@ from hta.plots.raster import raster
 from hta.reading.document import read_yaml
 from hta.study.declarations import AVERAGES
 from hta.study.sweep import Sweep
-from hta.workflow.init import examples, write_data
+from hta.workflow.init import examples, split_example, write_data
 
 _ENDS = {3.141592653589793: "pi", 6.283185307179586: "2*pi"}
 
@@ -86,8 +86,7 @@ def _gallery(taken: Mapping[str, Any]) -> dict[str, Callable[[], Opening]]:
 def _example(path: Path, sweep: str, name: str) -> Opening:
     text, folder = path.read_text("utf-8"), cache_folder() / "examples"
     write_data(path, folder)
-    comments = itertools.takewhile(lambda line: line.startswith("#"), text.splitlines())
-    about = " ".join(line[2:] for line in comments if line[2:] and "$schema" not in line)
+    about = split_example(text)[0].replace("\n", " ")
     # The starter's comment is about its file.
     about = "" if path.stem == "starter" else about.replace("`", "")
     return opening_of_study(load_study(folder / path.name, text=text), sweep, name, about)
