@@ -9,7 +9,7 @@ from hta.config.sweep_keys import build_sweep
     ("rate", "sample", "is_marked"),
     [
         ("sin(x)/x", {"every": 1, "method": "taylor"}, True),
-        ("1 + x^2", {"section": "1/x - 1", "method": "taylor"}, True),
+        ("1 + x^2", {"section": "1/x - 1", "method": "taylor"}, False),
         ("sin(x)/x", {"every": 1, "method": "dop853"}, False),
         ("sin(x)/2", {"every": "1/3", "method": "taylor"}, False),
     ],

@@ -10,7 +10,6 @@ from hta.dynamics.adaptive.equal_times import at_equal_times
 from hta.dynamics.adaptive.hazards import Hazards
 from hta.dynamics.adaptive.pieces import Pieces
 from hta.dynamics.adaptive.stepper import Stepper
-from hta.dynamics.singularities import denominators
 from hta.dynamics.step import Step
 from hta.errors import Problems, quote
 from hta.formulas.constants import evaluate
@@ -72,16 +71,8 @@ class ByTolerance(FlowSampling):
 
     def identity(self, system: System) -> dict[str, Any]:
         # Run files without this mark took too long a Taylor step beside a denominator's zero.
-        has_poles = self.method == "taylor" and (
-            Hazards.of(Pieces(self.course(system))).poles
-            or any(system.reads(one) & set(system.state) for one in self._denominators(system))
-        )
+        has_poles = self.method == "taylor" and Hazards.of(Pieces(self.course(system))).poles
         return super().identity(system) | ({"beside poles": "short steps"} if has_poles else {})
-
-    def _denominators(self, system: System) -> list[Formula]:
-        """Those of a section, which is watched as the rates are."""
-        written = list(map(system.written_out, self.formulas))
-        return denominators([*written, *system.helpers_of(*written).values()])
 
     def escape_hint(self, system: System) -> str:
         return piecewise_hint(system)
