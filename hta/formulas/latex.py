@@ -33,19 +33,21 @@ def is_letter(name: str) -> bool:
 
 def symbol(name: str) -> str:
     """A checked name as mathematics: eps1 is ε₁, and theta_wind is θ with a subscript."""
+    if name.endswith("'"):
+        return symbol(name[:-1]) + "'"
     head, _, tail = name.partition("_")
     if is_letter(head) and head[-1].isalpha() and tail.isalpha():
         return f"{symbol(head)}_{{{symbol(tail)}}}"
     if _COMPONENT.fullmatch(name):
         return f"{name[0]}_{{{name[1]}}}"
-    stem, index, prime = re.fullmatch(r"(.+?)_?([0-9]*)('?)", name).groups()  # type: ignore[union-attr]
+    stem, index = re.fullmatch(r"(.+?)_?([0-9]*)", name).groups()  # type: ignore[union-attr]
     if stem.endswith("dot") and (len(stem) == 4 or stem[:-3] in _LETTERS):
         stem = rf"\dot{{{symbol(stem[:-3])}}}"
     elif stem in _LETTERS:
         stem = "{" + _LETTERS[stem] + "}"
     elif len(stem) > 1 or stem == "_":
         stem = r"\mathrm{" + stem.replace("_", r"\_") + "}"
-    return stem + (f"_{{{index}}}" if index else "") + prime
+    return stem + (f"_{{{index}}}" if index else "")
 
 
 def _literal(number: Number) -> str:

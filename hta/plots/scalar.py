@@ -9,6 +9,7 @@ from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
 from hta.config.figure import NEEDS_POSITIVE
 from hta.errors import ConfigError, Problem
 from hta.plots.colouring import Colouring
+from hta.plots.field import is_line
 from hta.plots.style import colours
 from hta.plots.view import View
 
@@ -26,7 +27,7 @@ def norm_of(
     values = np.concatenate([field.values.ravel() for field in fields])
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     low, high = np.quantile(values, [tails[0], 1 - tails[1]]) if values.size else (1, 1)
-    if log and view.options.limits and view.options.limits[0] <= 0:
+    if log and view.options.limits and view.options.limits[0] <= 0 and not is_line(view):
         raise ConfigError(Problem(NEEDS_POSITIVE, ("limits",)))
     if log:
         low = max(low, floor)

@@ -222,6 +222,7 @@ def test_a_label_of_one_letter_is_a_symbol():
         ("theta_wind", r"{\theta}_{\mathrm{wind}}"),
         ("p_x", "p_{x}"),
         ("px", "p_{x}"),
+        ("px'", "p_{x}'"),
         ("dx", r"\mathrm{dx}"),
         ("x1_a", r"\mathrm{x1\_a}"),
         ("wind_speed", r"\mathrm{wind\_speed}"),
@@ -254,6 +255,18 @@ def measured():
 def test_fields_of_analyses(measured, keys, variable):
     (image,) = hta.plot(measured, **keys).axes[0].images
     np.testing.assert_array_equal(image.get_array(), variable(measured))
+
+
+@pytest.mark.filterwarnings("ignore:Attempt to set non-positive ylim")
+def test_limits_from_zero_are_refused_for_a_log_colour_bar_but_not_for_a_line(measured):
+    keys = {"kind": "lifetime", "limits": [0, 1000]}
+    with pytest.raises(hta.ConfigError, match="needs positive limits"):
+        hta.plot(measured, **keys)
+    points = {"grid": {"x": 8}, "fixed": {"y": 0.3}}
+    line = sweep(observables=[], points=points, analyses={"lifetime": {"until": "x < 0.01"}})
+    figure = hta.plot(line, **keys)
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_ylim()[1] == 1000
 
 
 def test_a_portrait_and_a_footprint_have_every_point(measured):
