@@ -33,17 +33,17 @@ def _chart(name: str, **options: object) -> figure:
 
 class SeriesChart:
     def __init__(self) -> None:
-        self.plot = _chart("series", title="Time series")
+        self.plot = _chart("series", title="Time series", x_axis_label="iteration")
         self._points = ColumnDataSource({"x": [], "y": []}, name="series.points")
         self._trace: Trace | None = None
         self.plot.line(source=self._points, color=_BLUE, alpha=0.25)
         self.plot.scatter(source=self._points, color=_BLUE, size=2.5)
 
     def draw(self, trace: Trace | None, is_timed: bool) -> None:
+        self.plot.xaxis.axis_label = "time" if is_timed else "iteration"
         if trace is self._trace:
             return
         self._trace = trace
-        self.plot.xaxis.axis_label = "time" if is_timed else "iteration"
         if not trace:
             self._points.data = {"x": [], "y": []}
             return

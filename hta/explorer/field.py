@@ -9,7 +9,6 @@ from bokeh.models import (
     BasicTickFormatter,
     ColorBar,
     ColumnDataSource,
-    CustomJS,
     CustomJSHover,
     FixedTicker,
     HoverTool,
@@ -45,7 +44,6 @@ ORBIT_COLOURS = (
     "#ffa64d",
     "#a9b8ff",
 )
-_PALE = "document.getElementById('field').className = cb_obj.tags.join(' ')"
 _READING = """
 const i = special_vars.image_index.flat_index
 const name = legend.data.name[cells.data.index[0][i]]
@@ -103,13 +101,16 @@ class Field:
         self._orbits = [_points(f"orbit.{slot}") for slot in range(len(ORBIT_COLOURS))]
         self._traces: list[Trace | None] = [None] * len(ORBIT_COLOURS)
         for source, colour in zip(self._orbits, ORBIT_COLOURS, strict=True):
-            # A bright dot on a black one shows on any colour.
-            plot.scatter(source=source, size=5, color="black", line_color=None)
-            plot.scatter(source=source, size=2.6, color=colour, line_color=None)
+            self._dots(source, colour)
         self._starts = ColumnDataSource({"x": [], "y": [], "colour": []}, name="starts")
         plot.scatter(source=self._starts, size=11, color="colour", line_color="black", line_width=2)
-        # The page pales it. A class of the plot's own would have it laid out and drawn again.
-        plot.js_on_change("tags", CustomJS(code=_PALE))
+        self._sketch = ColumnDataSource({"x": [], "y": [], "colour": []}, name="sketch")
+        self._dots(self._sketch, "colour", level="overlay")
+
+    def _dots(self, source: ColumnDataSource, colour: str, **look: Any) -> None:
+        """A bright dot on a black one shows on any colour."""
+        self.plot.scatter(source=source, size=5, color="black", line_color=None, **look)
+        self.plot.scatter(source=source, size=2.6, color=colour, line_color=None, **look)
 
     def _colour_bars(self) -> dict[str, ColorBar]:
         """A bar does not notice a new kind of mapper or ticker, so there is one of each."""
@@ -173,6 +174,16 @@ class Field:
             lines = {at: name.replace(" (", "\n(") for at, name in ticks.items()}
             bar.major_label_overrides = {at: PlainText(name) for at, name in lines.items()}
 
+    def sketch(self, trace: Trace, slot: int) -> None:
+        """Until `draw_orbits`, on the canvas above the picture, so that no other orbit is redrawn.
+
+        Bokeh does not clip that canvas to the frame.
+        """
+        (x, y), (across, up) = trace.points, self._ranges
+        inside = (across.start <= x) & (x <= across.end) & (up.start <= y) & (y <= up.end)
+        colours = [ORBIT_COLOURS[slot]] * inside.sum()
+        self._sketch.data = {"x": x[inside], "y": y[inside], "colour": colours}
+
     def draw_orbits(self, slots: Mapping[Start, int], traces: Mapping[Start, Trace]) -> None:
         """Each start has the colour of its slot."""
         starts = {
@@ -187,6 +198,8 @@ class Field:
             if (trace := wanted.get(slot)) is not self._traces[slot]:
                 self._traces[slot] = trace
                 source.data = dict(zip("xy", trace.points if trace else ([], []), strict=True))
+        if len(self._sketch.data["x"]):
+            self._sketch.data = {"x": [], "y": [], "colour": []}
 
 
 def _points(name: str) -> ColumnDataSource:

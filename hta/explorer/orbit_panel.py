@@ -22,7 +22,7 @@ from hta.explorer.words import exact, number, symbol
 from hta.explorer.worker import Failure, Task, Worker
 
 _HINT = "Click a start in the picture, or type one."
-_FOLLOWING = "Following the orbit…"
+_FOLLOWING, _STOPPED = "Following the orbit…", "Stopped"
 _CHIP = """
 .bk-btn.bk-btn-default {{ background: {colour}; padding: 2px 8px; font-size: 12px }}
 :host(.chosen) .bk-btn.bk-btn-default {{ box-shadow: 0 0 0 2px black }}
@@ -30,7 +30,10 @@ _CHIP = """
 
 
 class OrbitPanel:
-    """`hire` gives a worker whose results go to a function. A peak turns to the layer `average`."""
+    """`hire` gives a worker whose results go to a function, and `later` calls one in a moment.
+
+    A click on a peak turns to the layer `average`.
+    """
 
     def __init__(
         self,
@@ -38,8 +41,9 @@ class OrbitPanel:
         average: Layer,
         edit: Edit,
         hire: Callable[[Callable[[Task, Any], None]], Worker],
+        later: Callable[[Callable[[], None]], object],
     ) -> None:
-        self._field, self._average, self._edit = field, average, edit
+        self._field, self._average, self._edit, self._later = field, average, edit, later
         self._follower, self._judge = hire(self._show), hire(self._show_verdict)
         self._scene: Scene | None = None
         self._slots: dict[Start, int] = {}  # of its colour and its label
@@ -47,6 +51,8 @@ class OrbitPanel:
         self._keys: dict[Any, Any] = {}  # of what is shown or under way: a start, or a word
         self._unfinished: set[Any] = set()
         self._warmed: Any = None
+        self._is_stopped = False
+        self._is_fresh = False  # The starts have changed, and are not marked yet.
 
         self._boxes = [TextInput(name=f"start.{axis}", **LOOK, **WIDE) for axis in range(2)]
         add = widgets.button("follow", "Follow", align="end")
@@ -55,7 +61,9 @@ class OrbitPanel:
         clear = widgets.button("clear", "Clear", stylesheets=[_CHIP.format(colour="none")])
         clear.on_click(lambda: edit(lambda now: replace(now, starts=())))
         chips = row(*self._chips, clear, styles={"flex-wrap": "wrap", "gap": "0 6px"}, **WIDE)
+        chips.name = "chips"
         self._complaint = widgets.text("complaint.start", color=RED)
+        self._complaint.visible = False
         self._hint = widgets.text("orbit.hint", _HINT, color=GREY)
         self._headline = widgets.text("verdict", font_weight="600")
         self._numbers = widgets.text("numbers", color=GREY, min_height="4.2em")
@@ -68,26 +76,35 @@ class OrbitPanel:
             lambda scene, typed: replace(scene, observable=typed),
             edit,
         )
-        charts = self._spectrum.plot, self._series.plot, self._observable.layout
-        self._details = column(chips, self._headline, self._numbers, *charts, **WIDE)
+        self._observable.layout.name = "observed"
+        # Roots of their own, since any change in a root has a browser lay out all of it again.
+        self.details = (
+            chips,
+            column(self._headline, self._numbers, name="findings", **WIDE),
+            self._spectrum.plot,
+            self._series.plot,
+            self._observable.layout,
+        )
         self.layout = column(
             widgets.heading("Orbits"),
             self._hint,
             widgets.side_by_side(*self._boxes, add),
             self._complaint,
-            self._details,
             name="orbit",
             **WIDE,
         )
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._unfinished)
+        return bool(self._unfinished) and not self._is_stopped
 
     def follow(self, scene: Scene) -> None:
-        """Whatever no longer holds goes at once, and is computed anew."""
+        """Whatever has become wrong goes at once, and is computed anew."""
         old, self._scene = self._scene, scene
         self._observable.follow(scene)
+        is_one_more = bool(old and scene.starts and scene == old.with_start(scene.starts[-1]))
+        if old and old.axes == scene.axes[::-1]:
+            self._slots = {start[::-1]: slot for start, slot in self._slots.items()}
         if not old or (old.starts, old.axes) != (scene.starts, scene.axes):
             self._list(scene)
         keys: dict[Any, Any] = {start: orbits.trace_keys(scene, start) for start in scene.starts}
@@ -99,7 +116,9 @@ class OrbitPanel:
         if not is_changed:
             return
         self._traces = {k: v for k, v in self._traces.items() if k in keys and k not in stale}
-        self._draw_traces(scene)
+        self._series.draw(self._chosen_trace(scene), bool(scene.unit))
+        if not is_one_more:
+            self._field.draw_orbits(self._slots, self._traces)
         if Spectrum in stale:
             self._spectrum.draw(None)
         if Verdict in stale:
@@ -111,6 +130,9 @@ class OrbitPanel:
     def go_on(self) -> None:
         """The verdict waits for the first spectrum, which it would slow down."""
         scene, unfinished = self._scene, self._unfinished
+        self._is_stopped = False
+        if self._headline.text == _STOPPED:
+            self._headline.text = _FOLLOWING
         if not (scene and scene.starts):
             self.stop()
         elif unfinished - {Verdict}:
@@ -120,12 +142,11 @@ class OrbitPanel:
             self._judge.run(functools.partial(verdicts.judge, scene))
 
     def stop(self) -> None:
+        self._is_stopped = True
         self._follower.stop()
         self._judge.stop()
-        if self._scene:
-            self._label(self._scene)
         if self._headline.text == _FOLLOWING:
-            self._headline.text = "Stopped"
+            self._headline.text = _STOPPED
 
     def warm_up(self, scene: Scene) -> None:
         """While nothing else is to be done."""
@@ -141,14 +162,20 @@ class OrbitPanel:
         for axis, box in enumerate(self._boxes):
             box.title = symbol(scene.axes[axis])
             box.value = exact(scene.starts[-1][axis]) if scene.starts else ""
-        self._hint.visible, self._details.visible = not scene.starts, bool(scene.starts)
+        self._hint.visible = not scene.starts
+        self.layout.tags = ["shown"] if scene.starts else []
+        self._is_fresh = True
+        self._later(self._mark)
 
-    def _label(self, scene: Scene) -> None:
-        """A browser takes long to lay these out, so they wait for a click's first answer."""
+    def _mark(self) -> None:
+        """A browser takes long over these, so they wait for a click's first answer."""
+        assert self._scene
+        self._is_fresh = False
+        self._field.draw_orbits(self._slots, self._traces)
         for slot, chip in enumerate(self._chips):
             chip.visible = slot in self._slots.values()
         for start, slot in self._slots.items():
-            marks = ["chosen"] if start == scene.starts[-1] else []
+            marks = ["chosen"] if start == self._scene.starts[-1] else []
             self._chips[slot].update(label=f"{start[0]:.4g}, {start[1]:.4g}", css_classes=marks)
 
     def _chip(self, slot: int) -> Any:
@@ -163,10 +190,8 @@ class OrbitPanel:
         chip.on_click(lambda: self._edit(choose))
         return chip
 
-    def _draw_traces(self, scene: Scene) -> None:
-        self._field.draw_orbits(self._slots, self._traces)
-        last = self._traces.get(scene.starts[-1]) if scene.starts else None
-        self._series.draw(last, bool(scene.unit))
+    def _chosen_trace(self, scene: Scene) -> Trace | None:
+        return self._traces.get(scene.starts[-1]) if scene.starts else None
 
     def _show(self, task: Task, result: Any) -> None:
         scene = self._scene
@@ -174,10 +199,12 @@ class OrbitPanel:
             return
         match result:
             case Trace():
-                if result.start in self._traces:
-                    self._label(scene)
                 self._traces[result.start] = result
-                self._draw_traces(scene)
+                self._series.draw(self._chosen_trace(scene), bool(scene.unit))
+                if self._is_fresh and result.start == scene.starts[-1]:
+                    self._field.sketch(result, self._slots[result.start])
+                else:
+                    self._field.draw_orbits(self._slots, self._traces)
             case Spectrum():
                 self._spectrum.draw(result)
                 if result.is_final:
@@ -191,9 +218,8 @@ class OrbitPanel:
                 self.go_on()
 
     def _show_verdict(self, task: Task, result: Verdict | Failure) -> None:
-        if task.is_left or not self._scene:
+        if task.is_left:
             return
-        self._label(self._scene)
         if isinstance(result, Failure):
             result = Verdict(["No verdict", result.message], is_final=True)
         self._headline.text, self._numbers.text = result.lines[0], "\n".join(result.lines[1:])

@@ -72,8 +72,7 @@ def warm_up(scene: Scene, task: Task) -> Iterator[None]:
 
 
 def _longest(scene: Scene, iterations: int) -> int:
-    """A field's data may end soon after the picture's orbits do."""
-    return min(iterations, scene.iterations) if "fields" in scene.equations.keys else iterations
+    return min(iterations, scene.iterations) if scene.reads_data else iterations
 
 
 def _trace(scene: Scene, start: Start, points: int, task: Task) -> Trace:

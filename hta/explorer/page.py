@@ -26,6 +26,7 @@ from hta.explorer.worker import Failure, Task, Worker
 
 _END = "This is where float64 ends: neighbouring cells would be the same start. Zoom out to go on."
 _LARGE = 800  # pixels of the picture's longer side, beyond which the usual cells would show
+_MOMENT = 350  # milliseconds
 _CONFIG = "textarea.bk-input { font: 11px ui-monospace, monospace; white-space: pre }"
 
 
@@ -43,7 +44,8 @@ class Page:
         self._field, self._status = Field(), Status(self._toggle)
         self._system = SystemPanel(supplies, self._edit, self._open, self._read)
         self._view = ViewPanel(supplies.layers, self._edit)
-        self._orbits = OrbitPanel(self._field, supplies.layers["map"], self._edit, self._hire)
+        average = supplies.layers["map"]
+        self._orbits = OrbitPanel(self._field, average, self._edit, self._hire, self._later)
         self._config = TextAreaInput(rows=12, max_length=None, name="config", **widgets.WIDE)
         self._config.update(margin=(4, 0), stylesheets=[_CONFIG])
         plot = self._field.plot
@@ -53,13 +55,22 @@ class Page:
         plot.on_change("inner_height", self._resized)
         panels = self._system, self._view, self._orbits, self._status
         parts = self._buttons(), plot, self._config, self._view.starts, self._system.editor
-        for root in (*parts, *(one.layout for one in panels)):
+        for root in (*parts, *self._orbits.details, *(one.layout for one in panels)):
             document.add_root(root)
+        self._style_by_tags(plot, "field")
+        self._style_by_tags(self._orbits.layout, "details")
         self._follow()
 
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
+
+    def _style_by_tags(self, model: Any, element: str) -> None:
+        """They become an element's classes. Classes of its own would have it laid out again."""
+        code = "document.getElementById(element).className = model.tags.join(' ')"
+        restyle = CustomJS(args={"model": model, "element": element}, code=code)
+        model.js_on_change("tags", restyle)
+        self._document.js_on_event("document_ready", restyle)
 
     def _buttons(self) -> Any:
         self._undo, self._redo = widgets.button("undo", "Undo"), widgets.button("redo", "Redo")
@@ -89,6 +100,9 @@ class Page:
 
         self._workers.append(Worker(deliver))
         return self._workers[-1]
+
+    def _later(self, call: Callable[[], None]) -> None:
+        self._document.add_timeout_callback(call, _MOMENT)
 
     @contextlib.contextmanager
     def _deaf(self) -> Iterator[None]:
@@ -152,22 +166,26 @@ class Page:
         self._is_painting = True
         if self._is_stopped:
             self._is_stopped = False
-            self._orbits.go_on()
+            if not self._orbits.is_busy:
+                self._orbits.go_on()
+
+    @property
+    def _is_busy(self) -> bool:
+        return self._is_painting or self._is_opening or self._orbits.is_busy
 
     def _offer(self) -> None:
-        is_busy = self._is_painting or self._is_opening or self._orbits.is_busy
-        self._status.offer("Go on" if self._is_stopped else "Stop" if is_busy else None)
+        self._status.offer("Stop" if self._is_busy else "Go on" if self._is_stopped else None)
 
     def _toggle(self) -> None:
-        if self._is_stopped:
-            self._paint()
-        else:
+        if self._is_busy:
             self._stop()
+        elif self._is_stopped:
+            self._paint()
         self._offer()
 
     def _stop(self) -> None:
-        for worker in self._workers:
-            worker.stop()
+        self._painter.stop()
+        self._opener.stop()
         self._is_stopped, self._is_painting, self._is_opening = True, False, False
         self._status.halt("Stopped")
         self._orbits.stop()

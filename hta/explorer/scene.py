@@ -53,6 +53,11 @@ class Scene:
     def iterations(self) -> int:
         return max(1, round(self.length / (self.unit or 1)))
 
+    @property
+    def reads_data(self) -> bool:
+        """A field's data may end soon after the picture's orbits do, so none may be longer."""
+        return "fields" in self.equations.keys
+
     def with_entry(self, mapping: str, key: str, value: Any) -> "Scene":
         """With one entry of one of its mappings changed; None takes it out."""
         entries = {**getattr(self, mapping), key: value}

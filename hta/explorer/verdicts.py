@@ -27,13 +27,12 @@ class Verdict:
 
 def verdict_keys(scene: Scene) -> Any:
     """All that decides it."""
-    length = scene.iterations if "fields" in scene.equations.keys else 1
+    length = scene.iterations if scene.reads_data else 1
     return scene.starts and (scene.orbit(scene.starts[-1], length), scene.options.get("rotation"))
 
 
 def judge(scene: Scene, task: Task) -> Iterator[Verdict]:
-    # A field's data may end soon after the picture's orbits do.
-    lengths = [max(2, scene.iterations)] if "fields" in scene.equations.keys else _LENGTHS
+    lengths = [max(2, scene.iterations)] if scene.reads_data else _LENGTHS
     task.breathe()
     task.compute(_keys(scene, 2) | {"transient": 0})  # to compile, which must not be timed
     before = None

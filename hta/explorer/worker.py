@@ -2,7 +2,6 @@
 
 import gc
 import itertools
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import xarray as xr
+from dask.system import CPU_COUNT
 
 import hta
 from hta.explorer.notices import listen, noticed
@@ -18,7 +18,6 @@ from hta.explorer.words import complaint
 
 _BREATH = 0.15  # seconds
 _DROPS = 32  # between two collections of garbage
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Task:
 
         before_each()
         notes: list[str] = []
-        threads = ThreadPoolExecutor(_CORES, "explorer", listen, (notes,))
+        threads = ThreadPoolExecutor(CPU_COUNT, "explorer", listen, (notes,))
         try:
             with noticed(notes):
                 lazy, began = hta.sweep(**keys), time.perf_counter()

@@ -178,12 +178,18 @@ def test_work_shows_its_progress_and_can_be_stopped(tab):
     before = tab.get("status", "text"), tab.cells()
     tab.page.wait_for_timeout(1500)
     assert (tab.get("status", "text"), tab.cells()) == before
+    tab.click("field", 0.5, 0.3)  # New work can be stopped too.
+    tab.wait("stop", "m.label == 'Stop'")
+    tab.press("Stop")
     tab.press("Go on")
     tab.wait("status", "/refining/.test(m.text)")
+    assert tab.get("verdict", "text") != "Stopped"
 
 
 def test_orbits_are_kept_typed_and_cleared_and_never_stale(tab):
     shorten(tab)
+    chart = tab.page.locator("#details canvas").first
+    assert not chart.is_visible()
     tab.click("field", 0.5, 0.1)
     tab.wait("starts", "m.data.x.length == 1")
     tab.type("start.0", "1/2")
@@ -193,6 +199,22 @@ def test_orbits_are_kept_typed_and_cleared_and_never_stale(tab):
     tab.settle()
     assert tab.get("orbit.0", "data.x.length") == tab.get("orbit.1", "data.x.length") == 2000
     assert tab.get("series.points", "data.y[0]") == 0.5
+    assert chart.is_visible() and not tab.get("sketch", "data.x.length")
+    tab.page.reload()
+    tab.wait_until_loaded()
+    tab.settle()
+    assert chart.is_visible() and tab.get("chip.1", "label") == "0.5, 0.36"
+    # Each keeps its colour, though their order has changed.
+    tab.press(tab.get("chip.0", "label"))
+    tab.wait("chip.0", "m.css_classes.length")
+    with tab.redrawn():
+        tab.choose("up", "x")
+    tab.wait("chip.1", "m.label == '0.36, 0.5'")
+    with tab.redrawn():
+        tab.press("Undo")
+    tab.press("0.5, 0.36")
+    tab.wait("verdict", "m.text == 'Regular, with period 3'")
+    tab.settle()
     # Every state that the page goes through is on record.
     tab.page.evaluate("""() => {
         const model = name => Bokeh.documents[0].get_model_by_name(name)
@@ -206,6 +228,7 @@ def test_orbits_are_kept_typed_and_cleared_and_never_stale(tab):
     tab.wait("verdict", "m.text == 'Chaotic'")
     tab.press("Clear")
     tab.wait("orbit.0", "!m.data.x.length")
+    chart.wait_for(state="hidden")
 
 
 def test_pasted_equations_are_drawn_with_sliders(tab):

@@ -19,6 +19,7 @@ import hta
 from hta.analysis.table import KINDS
 from hta.config.study import load_study
 from hta.explorer import orbits, verdicts
+from hta.explorer.field import Field
 from hta.explorer.history import Histories
 from hta.explorer.notices import noticed
 from hta.explorer.openings import scene_of, with_equations
@@ -216,3 +217,13 @@ def test_a_drag_is_undone_as_a_whole_and_a_reload_keeps_the_past():
     assert (again.now, history.now.length) == (STANDARD, 12)
     again.redo()
     assert again.now.length == 12 and histories.open("unknown")[1].now == STANDARD
+
+
+def test_a_sketch_stays_within_the_frame():
+    field, start = Field(), (0.5, 0.51)
+    field.frame(STANDARD.with_windows((0.4, 0.6), (0.4, 0.6)))
+    trace = next(orbits.follow(STANDARD.with_start(start), [start], Task(None, print)))
+    field.sketch(trace, 0)
+    drawn = field.plot.select_one({"name": "sketch"}).data
+    # Every second point lies in the other island, at x = 0.
+    np.testing.assert_array_equal(drawn["x"], trace.points[0][::2])
