@@ -250,6 +250,8 @@ def test_numbas_cache_does_not_outlast_a_helper(tmp_path):
 @pytest.mark.parametrize("when", ["True", "a > 0.3"], ids=["in the trial", "on the workers"])
 def test_code_that_ends_its_process_is_no_success(when, tmp_path):
     study = study_with(tmp_path, f"import os\ndef step(x, a): return os._exit(0) if {when} else x")
+    # Each of Dask's own three retries would start a worker anew.
+    study.environment = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
     assert "neither stop nor crash" in study.hta("run", status=1)
 
 
