@@ -33,7 +33,7 @@ CASES = {
 def dask_setup(worker):
     from hta.kernel.passes import Pass, Progress
 
-    def advance(work, parameters, progress, pause):
+    def advance(work, parameters, progress, pause, stopping):
         began, step, count = time.time(), progress.step, progress.state.shape[1]
         while step < work.iterations and not pause():
             steps = min(work.iterations - step, int(0.5 / STEP_SECONDS / count) + 1)
