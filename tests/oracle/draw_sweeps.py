@@ -18,6 +18,7 @@ FAMILIES = {
     "stored orbits": (draw_systems.stored_orbits, 8, 0),
     "mild flow": (draw_systems.mild_flow, 5, 0.3),
     "oscillator": (draw_systems.oscillator, 9, 0.3),
+    "ending flow": (draw_systems.ending_flow, 3, 0),
     "walled flow": (draw_systems.walled_flow, 3, 0),
 }
 FREQUENCIES = [Fraction(one) for one in ("0", "1/3", "2/7", "0.123456789", "-1/5")]
@@ -27,7 +28,8 @@ TOLERANCES = [1e-8, 1e-9, 1e-11, 1e-12]
 
 def draw_sweep(random, without=()):
     dice = Dice(random, without)
-    family = dice.kind({name: share for name, (_, share, _) in FAMILIES.items()})
+    shares = {name: share for name, (_, share, _) in FAMILIES.items()}
+    family = dice.kind(shares | {"ending flow": 0} if "tolerance" in without else shares)
     draw_system, _, on_graph = FAMILIES[family]
     graph = draw_systems.draw_graph(dice) if dice.feature("network", on_graph) else None
     case = Case(draw_system(dice, graph), features=dice.features)
@@ -110,7 +112,7 @@ def _sample(dice, case, can_cross):
         sample["t0"] = dice.number(-2, 2) / pace
     if dice.feature("backward", 0.35):
         sample["backward"] = True
-    if dice.kind({"fixed step": 1, "tolerance": 1}) == "tolerance":
+    if dice.kind({"fixed step": int(not system.needs_tolerance), "tolerance": 1}) == "tolerance":
         _by_tolerance(dice, sample, kind, has_series=not system.fields)
     elif dice.feature("dop853 by name", 0.2):
         sample["method"] = "dop853"

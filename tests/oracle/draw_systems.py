@@ -6,7 +6,7 @@ from math import pi
 import numpy as np
 
 from tests.oracle import graph_files, stored
-from tests.oracle.model import Graph, Records, System
+from tests.oracle.model import Graph, Records, Switch, System
 
 # Each interval, with the angle that makes one turn along it.
 ANGLES = {
@@ -19,6 +19,14 @@ ANGLES = {
 }
 HUGE = [1e5, 1e8, 1e11, 1e30, 1e100, 1e200]
 TINY = [1e-5, 1e-8, 1e-11, 1e-30, 1e-100, 1e-200]
+# Each as a user writes it, and as it is above and below the zero.
+SWITCHES = [
+    ("sign({})", "1", "-1"),
+    ("({} > 0)", "1", "0"),
+    ("abs({})", "{}", "-{}"),
+    ("max({}, 0)", "{}", "0"),
+    ("where({0} < 0, -0.5, cos({0}))", "cos({})", "-0.5"),
+]
 
 
 def angle(system, name, of=None):
@@ -140,9 +148,19 @@ def _terms(dice, system):
         # Its zero is harmless, so the orbits that hta warns of can still be compared.
         system.denominator = f"(sin({angle(system, 'x')}) - {dice.number(0.1, 0.9)})"
         terms.append(f"0.2*sin({system.denominator})/{system.denominator}")
+    elif system.is_flow and "tolerance" not in dice.without and dice.feature("jump or kink", 0.35):
+        terms.append(_switch(dice, system))
     if system.graph:
         terms += _coupling(dice, system)
     return terms
+
+
+def _switch(dice, system):
+    phase = angle(system, "x", "x_1" if system.graph else "x")
+    height = f"(sin({phase}) - {dice.number(0.1, 0.7)})"
+    whole, *sides = (one.format(height) for one in dice.one_of(SWITCHES))
+    system.helpers["s"], system.switch = whole, Switch(height, *sides)
+    return "0.4*s"
 
 
 def _wave(dice, system, name, of=None):
@@ -271,11 +289,24 @@ def oscillator(dice, graph):
     terms = [f"0.3*({term})" for term in _terms(dice, positions)]
     system.helpers, system.functions = positions.helpers, positions.functions
     system.fields, system.denominator = positions.fields, positions.denominator
+    system.switch = positions.switch
     if dice.feature("damping", 0.4):
         terms.append("-0.2*b*y")
     force = "-(3 + a)*sin(x)" if interval else "-(3 + a)*x - 0.2*x**3"
     system.rules = {"x": "y", "y": " + ".join([force, *terms])}
     return system
+
+
+def ending_flow(dice, graph):
+    """x ends at a pole or at infinity, at a time that a closed form gives."""
+    if dice.kind({"collision": 1, "blow-up": 1}) == "collision":
+        rate, root = "-a/x", "sqrt(1 - 2*a*h/x**2)"
+        x, integral = f"x*{root}", f"x**3*(1 - {root}**3)/(3*a)"
+    else:
+        rate, root = "3*a*x**3", "sqrt(1 - 6*a*h*x**2)"
+        x, integral = f"x/{root}", f"2*x*h/(1 + {root})"
+    rules, solution = {"x": rate, "y": "b + x"}, {"x": x, "y": f"y + b*h + {integral}"}
+    return System({"x": None, "y": None}, rules, is_flow=True, solution=solution)
 
 
 def walled_flow(dice, graph):

@@ -1,35 +1,11 @@
-"""Follow a flow, by Gragg's extrapolated midpoint rule: a method that hta does not have.
-
-SciPy's solvers take one orbit at a time, which is too slow, and stop at the first NaN.
-"""
+"""Follow a flow in equal steps, and sample it at equal times."""
 
 import numpy as np
 
-from tests.oracle.ensemble import FLOW_NUDGE, Trajectory, as_jet
+from tests.oracle.ensemble import FLOW_NUDGE, Trajectory
+from tests.oracle.flow_steps import moved
 
-_SUBSTEPS = (2, 4, 6, 8)
 _USUAL_LENGTH = 0.08  # of a step whose error is FLOW_NUDGE
-
-
-def moved(ensemble, jet, time, length, orbits=slice(None)):
-    """One step, without wrapping."""
-    system = ensemble.system
-
-    def rates(at, now):
-        scope = ensemble.scope(at, now, orbits)
-        return as_jet([scope(system.rules[name]) for name in system.variables], at)
-
-    first_rates, row = rates(jet, time), []
-    for index, count in enumerate(_SUBSTEPS):
-        short = length / count
-        before, here = jet, jet + short * first_rates
-        for substep in range(1, count):
-            before, here = here, before + 2 * short * rates(here, time + substep * short)
-        above, row = row, [here]
-        for back, earlier in enumerate(above, 1):
-            ratio = (count / _SUBSTEPS[index - back]) ** 2
-            row.append(row[-1] + (row[-1] - earlier) / (ratio - 1))
-    return row[-1]
 
 
 class Walk:

@@ -33,6 +33,8 @@ OPERATIONS = {
     "exp": (np.exp, lambda u: (np.exp(u),)),
     "sqrt": (np.sqrt, lambda u: (0.5 / np.sqrt(u),)),
     "abs": (np.abs, lambda u: (np.sign(u),)),
+    "sign": (np.sign, lambda u: (0,)),
+    "max": (np.maximum, lambda u, v: (u > v, u <= v)),
     "mod": (np.mod, lambda u, v: (1, -np.floor(u / v))),
     "atan2": (np.arctan2, lambda u, v: (v / (u * u + v * v), -u / (u * u + v * v))),
 }

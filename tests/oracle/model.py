@@ -43,6 +43,15 @@ class Records:
 
 
 @dataclass
+class Switch:
+    """The helper s of a flow, as two smooth formulas on either side of a height's zero."""
+
+    height: str
+    above: str
+    below: str
+
+
+@dataclass
 class System:
     variables: dict  # each with its interval, or None if it is real
     rules: dict = field(default_factory=dict)  # new values in the order of their use, or rates
@@ -54,6 +63,8 @@ class System:
     takes_steps: bool = False  # That function makes many steps in a call.
     records: Records | None = None  # in place of the rules
     denominator: str | None = None  # of a rate, if it has a zero
+    switch: Switch | None = None
+    solution: dict = field(default_factory=dict)  # of a flow, after the time h; NaN if it has ended
     graph: Graph | None = None
     lifted: set = field(default_factory=set)  # variables of a map whose whole turns are known
     walled: set = field(default_factory=set)
@@ -63,6 +74,11 @@ class System:
     @property
     def nodes(self):
         return self.graph.size if self.graph else 1
+
+    @property
+    def needs_tolerance(self):
+        """A fixed step would pass over its jump or its collision."""
+        return bool(self.switch or self.solution)
 
     @property
     def wrapping(self):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tests.oracle.ensemble import Trajectory
-from tests.oracle.flows import Walk, moved
+from tests.oracle.flow_steps import moved
+from tests.oracle.flows import Walk
 
 _STRETCH = 30  # steps between two searches
 _REFINEMENTS = 8
