@@ -168,7 +168,7 @@ class OrbitPanel:
         self._later(self._mark)
 
     def _mark(self) -> None:
-        """A browser takes long over these, so they wait for a click's first answer."""
+        """A browser takes long over these, so they come a moment after the click."""
         assert self._scene
         self._is_fresh = False
         self._field.draw_orbits(self._slots, self._traces)
