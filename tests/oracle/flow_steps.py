@@ -64,7 +64,8 @@ class _Step:
         last, last_rate, _ = self.height(end, time + length, side)
         # An orbit that turns so near might cross twice.
         reach = abs(first_rate - last_rate) * abs(length)
-        is_unclear = (first_rate * last_rate <= 0) & (np.minimum(abs(first), abs(last)) < reach)
+        turns = np.sign(first_rate) != np.sign(last_rate)
+        is_unclear = turns & (np.minimum(abs(first), abs(last)) < reach)
         if (crosses := np.isfinite(last) & ((last > 0) != side)).any():
             guess = np.where(crosses, length * first / (first - last), 0)
             beyond, is_clear = self.across(jet, time, length, side, guess)

@@ -75,7 +75,8 @@ def _mean(weights, series):
 
 
 def is_per_node(system, formula):
-    return bool(system.graph) and not formula.startswith(("mean(", "total(", "x_"))
+    is_whole = formula == "s" or formula.startswith(("mean(", "total(", "x_"))  # s reads one node.
+    return bool(system.graph) and not is_whole
 
 
 def averages(ensemble, trajectory):

@@ -18,7 +18,7 @@ MEASURES = ["average", "orbit", "lyapunov", "rotation", "lifetime", "minimum", "
 MOST_SKIPPED = 0.25
 
 
-def compare(without, count, first_seed):
+def compare(without, count, first_seed, having=()):
     tally = Counter()
 
     @seed(first_seed)
@@ -26,6 +26,8 @@ def compare(without, count, first_seed):
     @given(st.randoms(use_true_random=True))
     def agrees(random):
         case = draw_sweep(random, without)
+        while not case.features.issuperset(having):
+            case = draw_sweep(random, without)
         note(config_text(case))
         check_sweep(case, tally)
 
@@ -53,3 +55,12 @@ def test_many_sweeps_agree_with_the_oracle(without, count, measures):
     for measure in measures:
         assert tally["compared", measure], f"no {measure} was compared"
         assert skipped_share(tally, [measure]) < MOST_SKIPPED, measure
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("event", ["jump or kink", "collision", "blow-up"])
+def test_exponents_agree_across_the_events_of_flows(event):
+    without = [*MAPS, "time not positive", "no max_time"]  # These may leave nothing to compare.
+    tally = compare(without, 3, first_seed=1, having=[event, "lyapunov"])
+    assert tally["compared", "lyapunov"] > tally["compared without a value", "lyapunov"]
+    assert skipped_share(tally, MEASURES) < MOST_SKIPPED
