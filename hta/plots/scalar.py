@@ -27,12 +27,15 @@ def norm_of(
     values = np.concatenate([field.values.ravel() for field in fields])
     values = values[np.isfinite(values) & ((values > 0) | (not log))]
     low, high = np.quantile(values, [tails[0], 1 - tails[1]]) if values.size else (1, 1)
-    if log and view.options.limits and view.options.limits[0] <= 0 and not is_line(view):
-        raise ConfigError(Problem(NEEDS_POSITIVE, ("limits",)))
-    if log:
-        low = max(low, floor)
-        return LogNorm(*(view.options.limits or (low, max(high, 10 * low))))
-    return Normalize(*(view.options.limits or (low, high if high > low else low + 1)))
+    limits = view.options.limits
+    if not log:
+        return Normalize(*(limits or (low, high if high > low else low + 1)))
+    low = max(low, floor)
+    if limits and limits[0] <= 0:
+        if not is_line(view) or limits[1] <= 0:
+            raise ConfigError(Problem(NEEDS_POSITIVE, ("limits",)))
+        return LogNorm(min(low, limits[1] / 10), limits[1])  # Its axis begins where the values do.
+    return LogNorm(*(limits or (low, max(high, 10 * low))))
 
 
 def extension(norm: Normalize, fields: Sequence[xr.DataArray]) -> str:

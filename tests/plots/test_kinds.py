@@ -257,7 +257,6 @@ def test_fields_of_analyses(measured, keys, variable):
     np.testing.assert_array_equal(image.get_array(), variable(measured))
 
 
-@pytest.mark.filterwarnings("ignore:Attempt to set non-positive ylim")
 def test_limits_from_zero_are_refused_for_a_log_colour_bar_but_not_for_a_line(measured):
     keys = {"kind": "lifetime", "limits": [0, 1000]}
     with pytest.raises(hta.ConfigError, match="needs positive limits"):
@@ -266,7 +265,8 @@ def test_limits_from_zero_are_refused_for_a_log_colour_bar_but_not_for_a_line(me
     line = sweep(observables=[], points=points, analyses={"lifetime": {"until": "x < 0.01"}})
     figure = hta.plot(line, **keys)
     figure.draw_without_rendering()
-    assert figure.axes[0].get_ylim()[1] == 1000
+    low, high = figure.axes[0].get_ylim()
+    assert 0 < low < line.lifetime.max() and high == 1000
 
 
 def test_a_portrait_and_a_footprint_have_every_point(measured):
