@@ -231,6 +231,7 @@ class OrbitPanel:
         self._edit(self._with_typed_start)
         if self._scene == before:  # It is the chosen one, whose work may have been stopped.
             self.go_on()
+            self._edit(lambda now: now)  # so that the page offers to stop it
 
     def _with_typed_start(self, scene: Scene) -> Scene:
         try:
