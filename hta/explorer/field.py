@@ -163,6 +163,8 @@ class Field:
             legend = raster.legend or {"none": "white"}
             palette, ticks = list(legend.values()), dict(enumerate(legend))
             low, high = -0.5, len(legend) - 0.5
+        elif ticks:
+            low, high = 0, 1
         wanted = "named" if ticks else "log" if raster.is_log else "linear"
         for name, bar in self._bars.items():
             bar.visible = name == wanted

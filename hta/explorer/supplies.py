@@ -81,7 +81,7 @@ class Raster:
     further: Mapping[str, str]  # the names and colours of cells without a value
     limits: Window = (0, 1)
     is_log: bool = False
-    ticks: Mapping[float, str] = field(default_factory=dict)
+    ticks: Mapping[float, str] = field(default_factory=dict)  # along the bar, from 0 to 1
     names: Sequence[str] = ()  # of the palette's entries
     legend: Mapping[str, str] = field(default_factory=dict)  # the colour of each name that occurs
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
-from matplotlib.colors import Colormap, LogNorm, Normalize
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, LogNorm, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from hta.plots.field import draw_field, field_axes, is_line
 from hta.plots.style import colour_bar, legend
@@ -32,6 +35,15 @@ class Colouring:
             return values.clip(min=low)
         return values.where(values != -np.inf, low)
 
+    def marks(self) -> Mapping[float, str]:
+        """Ticks, if not the usual ones. Those would pass over the lesser of two signs."""
+        low, high = float(self.norm.vmin or 0), float(self.norm.vmax or 0)
+        if not isinstance(self.norm, TwoSlopeNorm) or low == -high:
+            return self.ticks
+        locator = MaxNLocator(4, steps=[1, 2, 5, 10])
+        found = [*locator.tick_values(low, 0), *locator.tick_values(0, high)]
+        return {float(at): f"{at:zg}".replace("-", "−") for at in found if low <= at <= high}
+
     def legend(self) -> dict[str, int]:
         """Each name that occurs, with the index of a middling shade of it."""
         present = np.unique(np.concatenate([one.values.ravel() for one in self.fields]))
@@ -52,9 +64,13 @@ def draw_colouring(figure: Figure, view: View, colouring: Colouring) -> None:
     elif colouring.names:
         _draw_legend(figure, colouring)
     elif drawn:
-        bar = colour_bar(figure, drawn, axes, colouring.label, extend=colouring.extend)
-        if colouring.ticks:
-            bar.set_ticks(list(colouring.ticks), labels=list(colouring.ticks.values()))
+        draw_bar(figure, drawn, axes, colouring)
+
+
+def draw_bar(figure: Figure, drawn: ScalarMappable, axes: list[Axes], colouring: Colouring) -> None:
+    bar = colour_bar(figure, drawn, axes, colouring.label, extend=colouring.extend)
+    if marks := colouring.marks():
+        bar.set_ticks(list(marks), labels=list(marks.values()))
 
 
 def _draw_legend(figure: Figure, colouring: Colouring) -> None:

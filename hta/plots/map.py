@@ -7,11 +7,11 @@ import xarray as xr
 from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
-from hta.plots.colouring import Colouring
+from hta.plots.colouring import Colouring, draw_bar
 from hta.plots.counts import highest
 from hta.plots.field import draw_field, field_axes, is_line, sample
 from hta.plots.scalar import extension
-from hta.plots.style import H, colour_bar, colours
+from hta.plots.style import H, colours
 from hta.plots.view import View, is_continuous
 
 _DECADES = 6
@@ -91,4 +91,4 @@ def draw(figure: Figure, view: View) -> None:
                 beside = [
                     a for a, row in zip(axes, rows, strict=True) if (row == rows[-1]) == group
                 ]
-            colour_bar(figure, drawn, beside, own.label, extend=own.extend)
+            draw_bar(figure, drawn, beside, own)

@@ -44,19 +44,17 @@ def raster(dataset: xr.Dataset, keys: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _levels(colouring: Colouring, values: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
-    """They are evenly spaced along the bar, even where the two signs have scales of their own."""
+    """They are evenly spaced along print's bar, on which each sign may have a half."""
     norm = colouring.norm
-    low, high, is_log = float(norm.vmin or 0), float(norm.vmax or 0), isinstance(norm, LogNorm)
-    edges = (np.geomspace if is_log else np.linspace)(low, high, 2 * _LEVELS + 1)
-    along: Any = np.log if is_log else np.asarray
-    share = (along(values.clip(low, high)) - along(low)) / (along(high) - along(low))
+    low, high = float(norm.vmin or 0), float(norm.vmax or 0)
+    share = np.asarray(norm(values.clip(low, high)))
     scale = {
-        "palette": _hexadecimal(colouring.colormap(norm(edges[1::2]))),
+        "palette": _hexadecimal(colouring.colormap((np.arange(_LEVELS) + 0.5) / _LEVELS)),
         "limits": (low, high),
-        "is_log": is_log,
-        "ticks": {at: _plain(text) for at, text in colouring.ticks.items()},
+        "is_log": isinstance(norm, LogNorm),
+        "ticks": {float(norm(at)): _plain(text) for at, text in colouring.marks().items()},
     }
-    return (share * _LEVELS).clip(max=_LEVELS - 1), scale
+    return (share * _LEVELS).clip(0, _LEVELS - 1), scale
 
 
 def _categories(colouring: Colouring, values: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:

@@ -227,3 +227,15 @@ def test_a_sketch_stays_within_the_frame():
     drawn = field.plot.select_one({"name": "sketch"}).data
     # Every second point lies in the other island, at x = 0.
     np.testing.assert_array_equal(drawn["x"], trace.points[0][::2])
+
+
+def test_each_sign_has_half_of_the_bar_with_ticks_of_its_own():
+    scene = typed(STANDARD, "x' = exp(a)*x mod 1\na in [-4, 0.5]")
+    raster = results(Pictures(SUPPLIES).refine, scene, 24)[-1].raster
+    low, high = raster.limits
+    marked = {float(text.replace("−", "-")): at for at, text in raster.ticks.items()}
+    assert {-3, 0, 0.2} <= marked.keys()
+    for value, at in marked.items():
+        assert at == pytest.approx(np.interp(value, [low, 0, high], [0, 0.5, 1]))
+    shares = np.interp(raster.values, [low, 0, high], [0, 0.5, 1])
+    np.testing.assert_allclose((raster.index + 0.5) / 256, shares, atol=0.002)
