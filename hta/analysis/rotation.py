@@ -143,7 +143,9 @@ class Rotation(Analysis):
         if (records := sweep.sample.most_iterations) and records - sweep.transient < 3:
             raise ConfigError("this compares an orbit's halves, so it needs 3 or more records")
         if not (self.angles or any(sweep.system.variables.values())):
-            raise ConfigError("no variable wraps, so give an angle, as in angles: {a: atan2(y, x)}")
+            x, *others = sweep.system.variables
+            like = f"atan2({others[0]}, {x})" if others else f"2*pi*{x}"
+            raise ConfigError(f"no variable wraps, so give a formula under angles, such as {like}")
         problems, angles = Problems(), {}
         for label, source in (self.angles or {}).items():
             with problems.at("angles", label):

@@ -96,7 +96,8 @@ def _headline(scene: Scene, dataset: xr.Dataset, length: int) -> str:
 def _numbers(scene: Scene, dataset: xr.Dataset, period: int) -> list[str]:
     if period == _ESCAPED:
         return []
-    lines = [f"Lyapunov exponent {dataset['lyapunov'].item():.3g}"]
+    unit = " per unit of time" if scene.equations.is_flow else ""
+    lines = [f"Lyapunov exponent {dataset['lyapunov'].item():.3g}{unit}"]
     if "rotation" in dataset.data_vars:
         angles, values = dataset["angle"].values, dataset["rotation"].values.ravel()
         pairs = sorted(zip(angles, values, strict=True), key=lambda one: one[0] not in scene.axes)
