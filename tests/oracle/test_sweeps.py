@@ -61,6 +61,6 @@ def test_many_sweeps_agree_with_the_oracle(without, count, measures):
 @pytest.mark.parametrize("event", ["jump or kink", "collision", "blow-up"])
 def test_exponents_agree_across_the_events_of_flows(event):
     without = [*MAPS, "time not positive", "no max_time"]  # These may leave nothing to compare.
-    tally = compare([*without, "ftle"], 3, first_seed=1, having=[event, "lyapunov"])
+    tally = compare(without, 3, first_seed=1, having=[event, "lyapunov"])
     assert tally["compared", "lyapunov"] > tally["compared without a value", "lyapunov"]
     assert skipped_share(tally, MEASURES) < MOST_SKIPPED
