@@ -17,7 +17,7 @@ from hta.reading.files import check_unchanged, marks
 
 _OF_TIME = r"(?i)t|obs|(time|step|turn|record|iteration|frame)s?|time_\w+|\w+_time"
 _OF_RAGGED = ("sample_dimension", "instance_dimension", "ragged_row_count")
-POINT, _STEP = "point", "step"  # a bare array's dimensions
+POINT, _STEP = "point", "each step"  # a bare array's dimensions, which no variable can be named
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,15 +159,15 @@ def _of_arrays(arrays: Mapping[str, Any], variables: Sequence[str], along: str) 
     orbits = xr.Dataset({k: (dimensions, v) for k, v in own.items()}, attrs={"is bare": True})
     others = [name for name in arrays if not match(name, variables)]
     name = match("time", others) or match("t", others)
-    return _with_times(orbits, arrays[name]) if name and arrays[name].ndim else orbits
+    return _with_times(orbits, name, arrays[name]) if name and arrays[name].ndim else orbits
 
 
-def _with_times(orbits: xr.Dataset, times: Any) -> xr.Dataset:
-    first = next(iter(orbits.data_vars.values()))
+def _with_times(orbits: xr.Dataset, name: str, times: Any) -> xr.Dataset:
+    first = next(iter(orbits.variables.values()))
     if times.shape == (orbits.sizes[_STEP],):
         return orbits.assign_coords({_STEP: np.array(times)})
     if times.shape == first.shape:
-        return orbits.assign(time=(first.dims, times))
+        return orbits.assign({name: (first.dims, times)})
     cause = f"the times are shaped {times.shape}, but the orbits have {orbits.sizes[_STEP]:,} steps"
     if times.ndim == 1 and len(times) in first.shape:
         cause += (

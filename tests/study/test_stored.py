@@ -202,6 +202,16 @@ def test_files_with_dates_follow_each_other(first, tmp_path):
     np.testing.assert_allclose(found, counted, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:the times are uneven")
+@pytest.mark.parametrize("names", [("step", "time"), ("time", "y")])
+@pytest.mark.parametrize("shape", [(50,), (12, 50)])
+def test_variables_may_be_named_like_the_times(names, shape, tmp_path):
+    orbits = some()
+    arrays = dict(zip(names, orbits.transpose(2, 0, 1), strict=True))
+    np.savez(tmp_path / "a.npz", t=np.broadcast_to(np.arange(50), shape), **arrays)
+    assert_right(stored(tmp_path / "a.npz", dict.fromkeys(names, "real")), orbits)
+
+
 def test_files_that_repeat_their_labels_get_a_warning(tmp_path):
     for name in "ab":
         as_dataset(some()).assign_coords(particle=range(12)).to_netcdf(tmp_path / f"{name}.nc")

@@ -45,9 +45,13 @@ class StoredOrbits:
 
     def identity(self) -> Any:
         table = self.records.table
-        # Run files without this mark took such files for further starts.
-        mark = ["joined by dates"] if table.follow_by_dates else []
-        return [self._fingerprint, table.parts[0].file.along, *mark]
+        file, is_npz = table.parts[0].file, any(p.suffix.lower() == ".npz" for p in self.paths)
+        # Without its mark, a run took such files for further starts, or read t for the variable.
+        marks = {
+            "joined by dates": table.follow_by_dates,
+            "own time": is_npz and "time" in file.variables,
+        }
+        return [self._fingerprint, file.along, *filter(marks.get, marks)]
 
     def summary(self) -> str:
         stored = self.records.table
