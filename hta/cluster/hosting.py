@@ -61,6 +61,8 @@ def hosting(settings: ClusterModel, cores: int) -> Iterator[Path]:
 
 def _close(cluster: Any) -> None:
     """Workers would first finish their legs, which nobody will collect."""
+    # After a signal in the waits below, Dask's own second closing at exit would race this one.
+    cluster.shutdown_on_close = False
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     for name in ("scheduler", "nanny", "core", "comm", "batched", "deploy"):
         logging.getLogger(f"distributed.{name}").disabled = True

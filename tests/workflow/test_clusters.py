@@ -78,6 +78,23 @@ def test_a_local_cluster_through_a_killed_worker_and_ctrl_c(tmp_path):
     assert not list(tmp_path.glob(".snakemake/hta/cluster-*"))
 
 
+INTERRUPTED_CLOSING = """\
+import os, signal, threading
+from hta.cluster import hosting, stopping
+from hta.config.models import ClusterModel
+with stopping.as_exit_status(), hosting.hosting(ClusterModel(kind="local"), 2):
+    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+"""
+
+
+@pytest.mark.slow
+def test_ctrl_c_while_a_cluster_closes_prints_no_traceback(tmp_path):
+    study = Folder(tmp_path)
+    with study.start(BIN / "python", "-c", INTERRUPTED_CLOSING) as process:
+        status, output = process.wait(120), study.output(process)
+    assert status in (0, 130) and "Traceback" not in output, output
+
+
 @pytest.mark.slow
 def test_a_running_scheduler_with_tls_and_a_worker_of_another_version(tmp_path):
     made, keys = Security.temporary(), tmp_path / "keys"
