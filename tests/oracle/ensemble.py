@@ -15,7 +15,7 @@ from tests.oracle.formulas import Dual, Scope, constant
 COPIES = 5  # the orbits themselves, and two pairs with opposite nudges
 MAP_NUDGE = 1e-14  # the manual's bound on the error of a function
 FLOW_NUDGE = 1e-10  # the error of one step of order 8, at the step lengths that are drawn
-_STEPS_NEAR_AN_END = 10  # of hta, each with its error, where a closed form takes one
+_ENDING_NUDGE = 10  # tolerances; hta's tangent vectors err by tens of them in flows that end
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Ensemble:
         self.has_slopes = bool({"lyapunov", "ftle", "mesohyperbolicity"} & set(case.analyses))
         self.nudge_size = case.tolerance or (FLOW_NUDGE if self.system.is_flow else MAP_NUDGE)
         if self.system.solution:
-            self.nudge_size *= _STEPS_NEAR_AN_END
+            self.nudge_size *= _ENDING_NUDGE
         self._random = np.random.default_rng(0)
 
         table = np.array(list(itertools.product(*map(np.atleast_1d, case.settings.values()))))
